@@ -1,0 +1,52 @@
+package qp
+
+// Solution is an optimum of a Problem.
+type Solution struct {
+	Objective  float64
+	Iterations int
+	// Inaccurate is set when rounding stopped the method at a relative error
+	// between 1e-9 and 1e-6.
+	Inaccurate bool
+
+	method *method
+	x, y   []float64 // scaled
+}
+
+// Value returns the optimal value of v.
+func (s *Solution) Value(v Var) float64 {
+	m := s.method
+	j := m.column[v]
+	if j < 0 {
+		return m.fixed[v]
+	}
+	return min(max(s.x[j], m.lower[j]), m.upper[j]) * m.colScale[j]
+}
+
+// Dual returns how fast the optimal objective rises with the bounds of row.
+func (s *Solution) Dual(row Row) float64 {
+	return s.y[row] * s.method.rowScale[row] / s.method.costScale
+}
+
+// CostGradient differentiates a weighted sum of the optimal values with
+// respect to the variables' linear costs. The function that it returns gives
+// the derivative for each variable's cost.
+//
+// The optimality conditions are symmetric, so one adjoint solve with the last
+// factorisation gives all of these. It must not be called concurrently.
+func (s *Solution) CostGradient(sum []Term) func(Var) float64 {
+	m := s.method
+	weights, adjoint := make([]float64, len(m.rhs)), make([]float64, len(m.rhs))
+	for _, t := range sum {
+		if j := m.column[t.Var]; j >= 0 {
+			weights[j] += t.Coefficient * m.colScale[j]
+		}
+	}
+	m.kkt.solve(adjoint, weights)
+	return func(v Var) float64 {
+		j := m.column[v]
+		if j < 0 {
+			return 0
+		}
+		return -adjoint[j] * m.colScale[j] * m.costScale
+	}
+}

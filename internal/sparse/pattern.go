@@ -1,0 +1,42 @@
+package sparse
+
+import "slices"
+
+// FactorPattern returns the places below the diagonal that the triangular
+// factor of a structurally symmetric matrix fills. upper is that matrix's
+// upper triangle. The values of the result are zero.
+func FactorPattern(upper *Matrix) *Matrix {
+	n := upper.Cols
+	parent := slices.Repeat([]int32{-1}, n) // the elimination tree
+	seen := make([]int32, n)
+
+	// Row k of the factor is what the entries of column k reach in the tree.
+	walk := func(visit func(row, col int32)) {
+		for k := range int32(n) {
+			seen[k] = k
+			rows, _ := upper.Column(int(k))
+			for _, i := range rows {
+				for ; seen[i] != k; i = parent[i] {
+					seen[i] = k
+					visit(k, i)
+					if parent[i] < 0 {
+						parent[i] = k
+					}
+				}
+			}
+		}
+	}
+
+	l := &Matrix{Rows: n, Cols: n, Start: make([]int32, n+1)}
+	walk(func(_, col int32) { l.Start[col+1]++ })
+	for j := range n {
+		l.Start[j+1] += l.Start[j]
+	}
+	l.Row, l.Values = make([]int32, l.Start[n]), make([]float64, l.Start[n])
+	next := slices.Clone(l.Start)
+	walk(func(row, col int32) {
+		l.Row[next[col]] = row
+		next[col]++
+	})
+	return l
+}

@@ -1,0 +1,42 @@
+// Package testenv finds what some tests need beyond Go: reference data and
+// real servers. A test skips without them, and fails instead when CI is set.
+package testenv
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+)
+
+// Data returns the path of a file in the reference data folder, which
+// PEERWATT_TESTDATA names.
+func Data(t testing.TB, path string) string {
+	t.Helper()
+	root := os.Getenv("PEERWATT_TESTDATA")
+	if root == "" {
+		missing(t, "the reference data: set PEERWATT_TESTDATA to its folder")
+	}
+	return filepath.Join(root, filepath.FromSlash(path))
+}
+
+// program returns the path of an installed program.
+func program(t testing.TB, name string) string {
+	t.Helper()
+	// Debian puts servers in /usr/sbin, which is not on a plain user's PATH.
+	for _, candidate := range []string{name, "/usr/sbin/" + name} {
+		if path, err := exec.LookPath(candidate); err == nil {
+			return path
+		}
+	}
+	missing(t, name+": install it and put it on PATH")
+	return ""
+}
+
+func missing(t testing.TB, what string) {
+	t.Helper()
+	if os.Getenv("CI") != "" {
+		t.Fatal("this test needs " + what)
+	}
+	t.Skip("this test needs " + what)
+}
