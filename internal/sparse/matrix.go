@@ -1,6 +1,6 @@
 // Package sparse holds the sparse linear algebra that the solver and the power
-// flow share: compressed columns, a fill-reducing order and an LDL'
-// factorisation.
+// flow share: compressed columns, a fill-reducing order, and LDL and block LU
+// factorisations.
 package sparse
 
 // Entry is one coefficient of a matrix under construction.
