@@ -40,18 +40,11 @@ func results(t *testing.T, name string) string {
 	return string(text)
 }
 
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s is %.9g, want %.9g", what, got, want)
-	}
-}
-
 func TestIEEE33HasItsPublishedLossAndVoltage(t *testing.T) {
 	flow := solve(t, NewNetwork(IEEE33(), nil), 1)
 	lowest, _ := flow.Extremes()
-	near(t, "the loss", flow.LossKW(), 202.677, 1e-3)
-	near(t, "the lowest voltage", flow.Voltage(lowest), 0.91309, 1e-5)
+	testenv.Near(t, "the loss", flow.LossKW(), 202.677, 1e-3)
+	testenv.Near(t, "the lowest voltage", flow.Voltage(lowest), 0.91309, 1e-5)
 }
 
 func TestRadialCasesMatchAnIndependentSweep(t *testing.T) {
@@ -68,16 +61,16 @@ func TestRadialCasesMatchAnIndependentSweep(t *testing.T) {
 		}
 		flow := solve(t, NewNetwork(f, nil), 1)
 		lowest, _ := flow.Extremes()
-		near(t, name+": the loss", flow.LossKW(), loss, 1e-4)
-		near(t, name+": the lowest voltage", flow.Voltage(lowest), voltage, 1e-6)
-		near(t, name+": its bus's voltage", flow.Voltage(f.BusIndex(lowestID)), voltage, 1e-6)
+		testenv.Near(t, name+": the loss", flow.LossKW(), loss, 1e-4)
+		testenv.Near(t, name+": the lowest voltage", flow.Voltage(lowest), voltage, 1e-6)
+		testenv.Near(t, name+": its bus's voltage", flow.Voltage(f.BusIndex(lowestID)), voltage, 1e-6)
 	}
 }
 
 func TestCase9MatchesMATPOWER(t *testing.T) {
 	f := published(t, "case9")
 	flow := solve(t, NewNetwork(f, nil), 1)
-	near(t, "the loss", flow.LossKW(), 4641, 0.5)
+	testenv.Near(t, "the loss", flow.LossKW(), 4641, 0.5)
 	_, table, _ := strings.Cut(results(t, "pp_pf_case9.txt"), "Bus Data")
 	table, _, _ = strings.Cut(table, "Generator Data")
 	checked := 0
@@ -85,8 +78,8 @@ func TestCase9MatchesMATPOWER(t *testing.T) {
 		var id, status int
 		var voltage, angle float64
 		if _, err := fmt.Sscan(line, &id, &status, &voltage, &angle); err == nil {
-			near(t, fmt.Sprint("the voltage of bus ", id), flow.Voltage(f.BusIndex(id)), voltage, 5e-4)
-			near(t, fmt.Sprint("the angle of bus ", id), cmplx.Phase(flow.voltage[f.BusIndex(id)])/degree, angle, 5e-4)
+			testenv.Near(t, fmt.Sprint("the voltage of bus ", id), flow.Voltage(f.BusIndex(id)), voltage, 5e-4)
+			testenv.Near(t, fmt.Sprint("the angle of bus ", id), cmplx.Phase(flow.voltage[f.BusIndex(id)])/degree, angle, 5e-4)
 			checked++
 		}
 	}
@@ -106,7 +99,7 @@ func TestCase39ReachesItsStoredSolutionFromAFlatStart(t *testing.T) {
 	}
 	flow := solve(t, NewNetwork(f, nil), 1)
 	for i, b := range stored {
-		near(t, fmt.Sprint("the error at bus ", b.ID), cmplx.Abs(flow.voltage[i]-cmplx.Rect(b.Voltage, b.Angle)), 0, 1e-6)
+		testenv.Near(t, fmt.Sprint("the error at bus ", b.ID), cmplx.Abs(flow.voltage[i]-cmplx.Rect(b.Voltage, b.Angle)), 0, 1e-6)
 	}
 }
 
@@ -120,7 +113,7 @@ func TestOtherCasesBalance(t *testing.T) {
 		for _, s := range power {
 			injected += real(s) * f.BaseKVA
 		}
-		near(t, name+": the loss", flow.LossKW(), injected, 1e-4)
+		testenv.Near(t, name+": the loss", flow.LossKW(), injected, 1e-4)
 	}
 }
 
@@ -153,7 +146,7 @@ func TestSensitivitiesAgreeWithFiniteDifferences(t *testing.T) {
 			up[h] += 0.01
 			down[h] -= 0.01
 			want := (value(solve(t, n, 0.8, up...)) - value(solve(t, n, 0.8, down...))) / 0.02
-			near(t, fmt.Sprintf("the slope of %s for hub %d", what, h), slopes[h], want, 1e-5*math.Abs(want)+1e-11)
+			testenv.Near(t, fmt.Sprintf("the slope of %s for hub %d", what, h), slopes[h], want, 1e-5*math.Abs(want)+1e-11)
 		}
 	}
 	flow := solve(t, n, 0.8, draws...)

@@ -1,0 +1,99 @@
+package config
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+)
+
+// Device is one device of a hub. Its Type decides which other fields apply.
+type Device struct {
+	Name, Type string
+
+	PeakKW, AreaM2, MaxKW, CapacityKWh float64
+
+	Efficiency, ElectricEfficiency, HeatEfficiency, COP float64
+
+	Retention float64 // the share of its energy that a store keeps for an hour
+	SOC       SOC
+}
+
+// SOC is a store's state of charge, from 0 to 1.
+type SOC struct{ Min, Max, Start, End float64 }
+
+// deviceType lists the keys of one type of device, and reads them.
+type deviceType struct {
+	keys               []string
+	needsSun, needsGas bool
+	read               func(o object, d *Device)
+}
+
+var deviceTypes = map[string]deviceType{
+	"pv": {keys: []string{"peak_kw"}, needsSun: true, read: func(o object, d *Device) {
+		d.PeakKW = o.need("peak_kw").number(notNegative, 0)
+	}},
+	"solar_thermal": {keys: []string{"area_m2", "efficiency"}, needsSun: true, read: func(o object, d *Device) {
+		d.AreaM2 = o.need("area_m2").number(notNegative, 0)
+		d.Efficiency = o.get("efficiency").number(efficiency, 0.5)
+	}},
+	"chp": {keys: []string{"max_kw", "electric_efficiency", "heat_efficiency"}, needsGas: true, read: func(o object, d *Device) {
+		d.MaxKW = o.need("max_kw").number(notNegative, 0)
+		d.ElectricEfficiency = o.get("electric_efficiency").number(efficiency, 0.35)
+		d.HeatEfficiency = o.get("heat_efficiency").number(share, 0.5)
+		if total := d.ElectricEfficiency + d.HeatEfficiency; !gasEfficiency.holds(total) {
+			o.fail(fmt.Sprintf("the two efficiencies add up to %g, which must be %s", total, gasEfficiency.words))
+		}
+	}},
+	"boiler": {keys: []string{"max_kw", "efficiency"}, needsGas: true, read: func(o object, d *Device) {
+		d.MaxKW = o.need("max_kw").number(notNegative, 0)
+		d.Efficiency = o.get("efficiency").number(gasEfficiency, 0.9)
+	}},
+	"heat_pump": {keys: []string{"max_kw", "cop"}, read: func(o object, d *Device) {
+		d.MaxKW = o.need("max_kw").number(notNegative, 0)
+		d.COP = o.get("cop").number(positive, 3)
+	}},
+	"heat_dump": {keys: []string{"max_kw"}, read: func(o object, d *Device) {
+		d.MaxKW = o.need("max_kw").number(notNegative, 0)
+	}},
+	"battery":    storeType,
+	"heat_store": storeType,
+}
+
+var storeType = deviceType{
+	keys: []string{"capacity_kwh", "max_kw", "efficiency", "retention", "soc"},
+	read: func(o object, d *Device) {
+		d.CapacityKWh = o.need("capacity_kwh").number(positive, 1)
+		d.MaxKW = o.need("max_kw").number(notNegative, 0)
+		d.Efficiency = o.get("efficiency").number(efficiency, 0.95)
+		d.Retention = o.get("retention").number(efficiency, 1)
+
+		soc := o.get("soc").object("min", "max", "start", "end")
+		d.SOC.Min, d.SOC.Max = soc.get("min").number(share, 0), soc.get("max").number(share, 1)
+		inBand := func(v float64) float64 { return min(max(v, d.SOC.Min), d.SOC.Max) }
+		d.SOC.Start = soc.get("start").number(share, inBand(0.5))
+		d.SOC.End = soc.get("end").number(share, inBand(d.SOC.Start))
+		if d.SOC.Min > d.SOC.Max || d.SOC.End > d.SOC.Max {
+			soc.fail(fmt.Sprintf("min and end must not exceed max, which is %g", d.SOC.Max))
+		}
+	},
+}
+
+func (s *Site) readDevice(v value, names uniqueNames) Device {
+	o := v.anyObject()
+	var d Device
+	d.Type = o.need("type").choice("", slices.Sorted(maps.Keys(deviceTypes))...)
+	kind, known := deviceTypes[d.Type]
+	if !known {
+		return d
+	}
+	o.allow(append([]string{"name", "type"}, kind.keys...))
+	d.Name = names.claim(o.get("name"), d.Type)
+	kind.read(o, &d)
+	if kind.needsSun && s.Weather.Irradiance == nil {
+		v.fail("this device needs weather.irradiance")
+	}
+	if kind.needsGas && s.Prices.Gas == nil {
+		v.fail("this device needs prices.gas")
+	}
+	return d
+}

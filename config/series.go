@@ -1,0 +1,110 @@
+package config
+
+import (
+	"fmt"
+	"regexp"
+	"strconv"
+	"time"
+)
+
+// Series is a quantity over time: a column of File, or else a daily pattern of
+// Periods over Default. Scale and Offset apply last.
+type Series struct {
+	Default float64
+	Periods []Period
+
+	File, Column, Unit string
+	Timezone           *time.Location
+	StampedAtEnd       bool
+
+	Scale, Offset float64
+}
+
+// Period is a value between two local times of day. It runs over midnight if To
+// is not after From.
+type Period struct {
+	From, To time.Duration
+	Value    float64
+}
+
+// Contains reports whether the period holds at a time of day.
+func (p Period) Contains(timeOfDay time.Duration) bool {
+	if p.From < p.To {
+		return p.From <= timeOfDay && timeOfDay < p.To
+	}
+	return timeOfDay >= p.From || timeOfDay < p.To
+}
+
+// readSeries returns nil for an absent key.
+func (s *Site) readSeries(v value) *Series {
+	if !v.present() {
+		return nil
+	}
+	if !v.isObject() {
+		return &Series{Default: v.number(anyNumber, 0), Scale: 1}
+	}
+	fileKeys, patternKeys := []string{"file", "column", "unit", "timezone", "stamp"}, []string{"default", "periods"}
+	o := v.anyObject()
+	series := &Series{Scale: o.get("scale").number(anyNumber, 1), Offset: o.get("offset").number(anyNumber, 0)}
+	var keys []string
+	switch {
+	case o.get("file").present():
+		keys = fileKeys
+		series.File, series.Column, series.Unit = readPath(o.get("file")), o.get("column").text(""), o.get("unit").text("")
+		series.Timezone = readZone(o.get("timezone"), s.Timezone)
+		series.StampedAtEnd = o.get("stamp").choice("start", "start", "end") == "end"
+	case o.get("daily").present():
+		keys = []string{"daily"}
+		series.Periods = readDaily(o.get("daily"))
+	case o.get("default").present() || o.get("periods").present():
+		keys = patternKeys
+		series.Default, series.Periods = o.need("default").number(anyNumber, 0), readPeriods(o.get("periods"))
+	default:
+		keys = append(append(fileKeys, patternKeys...), "daily")
+		defer v.fail("a series is a number, or has file, daily or default")
+	}
+	o.allow(append(keys, "scale", "offset"))
+	return series
+}
+
+func readDaily(v value) []Period {
+	var periods []Period
+	for hour, item := range v.list() {
+		from := time.Duration(hour) * time.Hour
+		periods = append(periods, Period{from, from + time.Hour, item.number(anyNumber, 0)})
+	}
+	if len(periods) != 24 {
+		v.fail(fmt.Sprintf("give 24 values, one for each hour, not %d", len(periods)))
+	}
+	return periods
+}
+
+func readPeriods(v value) []Period {
+	var periods []Period
+	for _, item := range v.list() {
+		o := item.object("from", "to", "value")
+		p := Period{readTimeOfDay(o.need("from")) % day, readTimeOfDay(o.need("to")), o.need("value").number(anyNumber, 0)}
+		for i, other := range periods {
+			if other.Contains(p.From) || p.Contains(other.From) {
+				item.fail(fmt.Sprintf("this period overlaps periods[%d]", i))
+			}
+		}
+		periods = append(periods, p)
+	}
+	return periods
+}
+
+var timeOfDayPattern = regexp.MustCompile(`^(?:([01]?\d|2[0-3]):([0-5]\d)|(24):00)$`)
+
+func readTimeOfDay(v value) time.Duration {
+	text := v.text("00:00")
+	match := timeOfDayPattern.FindStringSubmatch(text)
+	if match == nil {
+		v.fail(fmt.Sprintf(`%q is not a time of day such as "06:00"`, text))
+		return 0
+	}
+	// The pattern leaves only digits, or nothing for zero.
+	hours, _ := strconv.Atoi(match[1] + match[3])
+	minutes, _ := strconv.Atoi(match[2])
+	return time.Duration(hours)*time.Hour + time.Duration(minutes)*time.Minute
+}

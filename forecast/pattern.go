@@ -1,0 +1,49 @@
+package forecast
+
+import (
+	"time"
+
+	"github.com/peerwatt/peerwatt/config"
+)
+
+const day = 24 * time.Hour
+
+// pattern is a series that repeats every local day. A constant is one too.
+type pattern struct {
+	spec *config.Series
+	zone *time.Location
+}
+
+func (p pattern) mean(_, from, to time.Time) (float64, string, error) {
+	mean := 0.0
+	for t := from; t.Before(to); {
+		value, lasts := p.at(t.In(p.zone))
+		lasts = min(lasts, to.Sub(t))
+		mean += value * (float64(lasts) / float64(to.Sub(from)))
+		t = t.Add(lasts)
+	}
+	return mean, "", nil
+}
+
+// at returns the value at a local time, and for how long at least it holds.
+func (p pattern) at(t time.Time) (value float64, lasts time.Duration) {
+	_, offset := t.Zone()
+	wall := t.Add(time.Duration(offset) * time.Second)
+	timeOfDay := wall.Sub(wall.Truncate(day))
+
+	value, lasts = p.spec.Default, day-timeOfDay
+	for _, period := range p.spec.Periods {
+		if period.Contains(timeOfDay) {
+			value = period.Value
+		}
+		for _, edge := range [...]time.Duration{period.From, period.To} {
+			if edge > timeOfDay {
+				lasts = min(lasts, edge-timeOfDay)
+			}
+		}
+	}
+	if _, clockChange := t.ZoneBounds(); clockChange.After(t) {
+		lasts = min(lasts, clockChange.Sub(t))
+	}
+	return value, lasts
+}
