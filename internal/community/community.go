@@ -1,0 +1,92 @@
+// Package community loads what a site file refers to, and so gives the market
+// and the controller everything they need without a disk.
+package community
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/peerwatt/peerwatt/config"
+	"github.com/peerwatt/peerwatt/forecast"
+	"github.com/peerwatt/peerwatt/internal/grid"
+	"github.com/peerwatt/peerwatt/internal/hub"
+)
+
+// Community is a site, ready to plan for. Nothing changes it after Load.
+type Community struct {
+	Site     *config.Site
+	Hubs     []*hub.Hub
+	Network  *grid.Network // nil without a feeder
+	Forecast *forecast.Forecast
+
+	start []hub.State
+}
+
+// Load reads a site's feeder and series.
+func Load(site *config.Site) (*Community, error) {
+	c := &Community{Site: site}
+	for _, spec := range site.Hubs {
+		h, state := hub.New(spec)
+		c.Hubs, c.start = append(c.Hubs, h), append(c.start, state)
+	}
+	var err error
+	if site.Feeder != nil {
+		if c.Network, err = loadNetwork(site); err != nil {
+			return nil, err
+		}
+	}
+	if c.Forecast, err = forecast.Load(site); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+// StartStates returns a copy of the stores' states as the site file gives them.
+func (c *Community) StartStates() []hub.State { return CloneStates(c.start) }
+
+// CloneStates copies the states of all hubs.
+func CloneStates(states []hub.State) []hub.State {
+	clone := make([]hub.State, len(states))
+	for h, state := range states {
+		clone[h] = slices.Clone(state)
+	}
+	return clone
+}
+
+// HubIndex returns the index of the hub with a name, or -1.
+func (c *Community) HubIndex(name string) int {
+	return slices.IndexFunc(c.Hubs, func(h *hub.Hub) bool { return h.Name == name })
+}
+
+func loadNetwork(site *config.Site) (*grid.Network, error) {
+	spec, feeder := site.Feeder, grid.IEEE33()
+	if spec.File != "" {
+		var err error
+		if feeder, err = grid.ReadFile(spec.File); err != nil {
+			return nil, fmt.Errorf("%s: %w", site.Place("feeder.file"), err)
+		}
+	}
+	for i := range feeder.Buses {
+		b := &feeder.Buses[i]
+		b.MinVoltage, b.MaxVoltage = cmp.Or(spec.MinVoltage, b.MinVoltage), cmp.Or(spec.MaxVoltage, b.MaxVoltage)
+		if b.Kind == grid.SourceBus {
+			b.Voltage = cmp.Or(spec.SourceVoltage, b.Voltage)
+		} else if b.MinVoltage >= b.MaxVoltage {
+			return nil, fmt.Errorf("%s: this leaves bus %d with a band from %g to %g", site.Place("feeder.voltage"), b.ID, b.MinVoltage, b.MaxVoltage)
+		}
+	}
+	for i, r := range spec.Ratings {
+		if !feeder.Rate(r.From, r.To, r.KVA) {
+			return nil, fmt.Errorf("%s: the feeder has no line in service between buses %d and %d",
+				site.Place(fmt.Sprintf("feeder.ratings[%d]", i)), r.From, r.To)
+		}
+	}
+	buses := make([]int, len(site.Hubs))
+	for i, h := range site.Hubs {
+		if buses[i] = feeder.BusIndex(h.Bus); buses[i] < 0 {
+			return nil, fmt.Errorf("%s: the feeder has no bus %d", site.Place(fmt.Sprintf("hubs[%d].bus", i)), h.Bus)
+		}
+	}
+	return grid.NewNetwork(feeder, buses), nil
+}

@@ -1,0 +1,152 @@
+package dispatch
+
+import (
+	"math"
+
+	"github.com/peerwatt/peerwatt/forecast"
+	"github.com/peerwatt/peerwatt/internal/hub"
+	"github.com/peerwatt/peerwatt/internal/qp"
+	"github.com/peerwatt/peerwatt/internal/trade"
+)
+
+// Costs are linear, so ties are common. These prices per kWh, in multiples of
+// the typical price, break them by least trade and then by least losses: a kWh
+// traded outweighs any marginal loss factor below 0.4.
+const (
+	tradeTieBreak = 2e-4
+	lossTieBreak  = 5e-4
+)
+
+// traceShare is the share of a typical hub's power below which a trade is the
+// solver's rounding.
+const traceShare = 1e-5
+
+// Clearing is a dispatch, with the optimisation that it came from.
+type Clearing struct {
+	*Dispatch
+
+	problem   qp.Problem
+	solution  *qp.Solution
+	hubs      []*hub.Model
+	rates     trade.Rates
+	offers    [][]offer // by step
+	typicalKW float64
+}
+
+// offer is a trade that the optimiser may make.
+type offer struct {
+	buyer, seller int
+	kw            qp.Var
+}
+
+func (s *Solver) build(t task) *Clearing {
+	c := &Clearing{rates: t.rates, offers: make([][]offer, len(s.steps)), typicalKW: s.typicalKW()}
+	p, level := &c.problem, hub.Level(s.steps)
+	for h, each := range s.community.Hubs {
+		c.hubs = append(c.hubs, each.Model(p, s.steps, h, t.start[h], &t.directions[h]))
+	}
+	for i, step := range s.steps {
+		hours := step.Hours()
+		p.Scale += level.Typical * c.typicalKW * float64(len(c.hubs)) * hours
+		c.addTrades(i, hours, tradeTieBreak*level.Typical)
+
+		net := make([]qp.Var, len(c.hubs))
+		for h, m := range c.hubs {
+			if net[h] = m.Net[i]; t.networkCost == "imports" {
+				p.Cost(net[h], step.Buy*hours)
+			}
+		}
+		if s.feeder != nil {
+			lossPrice := lossTieBreak * level.Typical
+			if t.networkCost != "none" {
+				lossPrice += max(step.Buy, 0) // a reward for losses would not be convex
+			}
+			s.feeder.steps[i].addLosses(p, net, lossPrice*hours)
+			s.feeder.steps[i].addLimits(p, net, limitPenalty*level.Highest*hours)
+		}
+	}
+	return c
+}
+
+// typicalKW returns the size of the mean hub, by its demands or its devices.
+func (s *Solver) typicalKW() float64 {
+	demand, rating := 0.0, 0.0
+	for _, step := range s.steps {
+		for _, d := range step.Hubs {
+			demand += (math.Abs(d.ElectricityKW) + d.HeatKW) / float64(len(s.steps))
+		}
+	}
+	for _, h := range s.community.Site.Hubs {
+		for _, d := range h.Devices {
+			rating += d.MaxKW + d.PeakKW
+		}
+	}
+	// Devices run at a fraction of their rating, and a hub may have neither.
+	return max(demand, rating/20, 1e-3) / float64(len(s.community.Hubs))
+}
+
+func (c *Clearing) addTrades(step int, hours, tieBreak float64) {
+	for buyer, rates := range c.rates {
+		for seller, rate := range rates {
+			if seller == buyer {
+				continue
+			}
+			kw := c.problem.Var(0, qp.Inf)
+			c.problem.Cost(kw, (2*rate+tieBreak)*hours)
+			c.hubs[buyer].Buys(step, kw.Times(1))
+			c.hubs[seller].Buys(step, kw.Times(-1))
+			c.offers[step] = append(c.offers[step], offer{buyer, seller, kw})
+		}
+	}
+}
+
+// read fills in the dispatch from the solution, all but its power flows.
+func (c *Clearing) read(steps []forecast.Step) {
+	c.Dispatch = &Dispatch{Steps: make([]Step, len(steps))}
+	for i, conditions := range steps {
+		step := &c.Steps[i]
+		step.Step = conditions
+		for h, m := range c.hubs {
+			step.Operations = append(step.Operations, m.Operations(c.solution, i))
+			step.Meters = append(step.Meters, trade.Steady(hub.Totals(conditions.Hubs[h], step.Operations[h])))
+		}
+		for _, o := range c.offers[i] {
+			if kw := c.solution.Value(o.kw); kw > traceShare*c.typicalKW {
+				step.Trades = append(step.Trades, trade.Trade{Buyer: o.buyer, Seller: o.seller, KW: kw})
+			}
+		}
+		step.Trades = trade.Deliver(step.Trades, step.NetKW())
+	}
+}
+
+func (c *Clearing) warn() {
+	for _, m := range c.hubs {
+		c.Warnings = append(c.Warnings, m.Warnings(c.solution)...)
+	}
+	c.Warnings = append(c.Warnings, breachWarnings(c.Steps)...)
+}
+
+// SurplusGradient returns the hypergradient: how tariff revenue less the cost
+// of losses changes with each pair's rate, the hubs' response included.
+func (c *Clearing) SurplusGradient() trade.Rates {
+	var surplus []qp.Term
+	for i, step := range c.Steps {
+		for _, o := range c.offers[i] {
+			surplus = append(surplus, o.kw.Times(2*c.rates[o.buyer][o.seller]*step.Hours()))
+		}
+		if step.Flow != nil {
+			for h, factor := range step.Flow.LossFactors() {
+				surplus = append(surplus, c.hubs[h].Net[i].Times(-step.Buy*factor*step.Hours()))
+			}
+		}
+	}
+	byCost, gradient := c.solution.CostGradient(surplus), c.Volumes()
+	for i, step := range c.Steps {
+		for _, o := range c.offers[i] {
+			a, b := min(o.buyer, o.seller), max(o.buyer, o.seller)
+			gradient[a][b] += byCost(o.kw) * step.Hours()
+		}
+	}
+	// Both sides pay, so a rate counts twice in the revenue and in the cost.
+	return trade.NewRates(len(c.hubs), func(a, b int) float64 { return 2 * gradient[a][b] })
+}

@@ -1,0 +1,111 @@
+// Package dispatch finds the hubs' cheapest joint operation over one horizon,
+// with or without trades, within the feeder's limits.
+//
+// The AC power flow is the truth. The optimiser sees a local model of it, which
+// is checked against the flow and refined until the two agree.
+package dispatch
+
+import (
+	"github.com/peerwatt/peerwatt/forecast"
+	"github.com/peerwatt/peerwatt/internal/grid"
+	"github.com/peerwatt/peerwatt/internal/hub"
+	"github.com/peerwatt/peerwatt/internal/trade"
+)
+
+// Dispatch is what all hubs do over a horizon.
+type Dispatch struct {
+	Steps []Step
+	// Warnings names the goals and limits that could not be met.
+	Warnings []string
+}
+
+// Step is one step of a dispatch.
+type Step struct {
+	forecast.Step
+	Operations [][]hub.Operation // by hub and device
+	Meters     []trade.Meter
+	Trades     []trade.Trade
+	Flow       *grid.Flow // nil without a feeder
+}
+
+// NetKW returns each hub's draw from the feeder.
+func (s Step) NetKW() []float64 {
+	net := make([]float64, len(s.Meters))
+	for h, m := range s.Meters {
+		net[h] = m.NetKW()
+	}
+	return net
+}
+
+// LossKW returns the feeder's AC losses.
+func (s Step) LossKW() float64 {
+	if s.Flow == nil {
+		return 0
+	}
+	return s.Flow.LossKW()
+}
+
+// Voltages returns the feeder's lowest and highest voltage, per unit.
+func (s Step) Voltages() (lowest, highest float64) {
+	if s.Flow == nil {
+		return 1, 1
+	}
+	low, high := s.Flow.Extremes()
+	return s.Flow.Voltage(low), s.Flow.Voltage(high)
+}
+
+// Retail returns each hub's business with the retailer.
+func (s Step) Retail() []trade.Meter {
+	retail := make([]trade.Meter, len(s.Meters))
+	for h, bought := range trade.Bought(len(s.Meters), s.Trades) {
+		retail[h] = s.Meters[h].Retail(bought)
+	}
+	return retail
+}
+
+// Account is one hub's money over some steps, before payments between hubs.
+type Account struct{ EnergyCost, Turnover, TariffPaid float64 }
+
+// Book adds the step to each hub's account.
+func (s Step) Book(accounts []Account, rates trade.Rates) {
+	for h, retail := range s.Retail() {
+		cost, turnover := retail.Cost(s.Step)
+		accounts[h].EnergyCost += cost
+		accounts[h].Turnover += turnover
+	}
+	for _, t := range s.Trades {
+		tariff := rates[t.Buyer][t.Seller] * t.KW * s.Hours()
+		accounts[t.Buyer].TariffPaid += tariff
+		accounts[t.Seller].TariffPaid += tariff
+	}
+}
+
+// Accounts books the whole horizon.
+func (d *Dispatch) Accounts(rates trade.Rates) []Account {
+	accounts := make([]Account, len(d.Steps[0].Meters))
+	for _, s := range d.Steps {
+		s.Book(accounts, rates)
+	}
+	return accounts
+}
+
+// LossCost returns the AC losses at the buy price.
+func (d *Dispatch) LossCost() float64 {
+	cost := 0.0
+	for _, s := range d.Steps {
+		cost += s.Buy * s.LossKW() * s.Hours()
+	}
+	return cost
+}
+
+// Volumes returns the kWh that each pair trades, both ways together.
+func (d *Dispatch) Volumes() trade.Rates {
+	volumes := trade.NewRates(len(d.Steps[0].Meters), func(_, _ int) float64 { return 0 })
+	for _, s := range d.Steps {
+		for _, t := range s.Trades {
+			volumes[t.Buyer][t.Seller] += t.KW * s.Hours()
+			volumes[t.Seller][t.Buyer] = volumes[t.Buyer][t.Seller]
+		}
+	}
+	return volumes
+}

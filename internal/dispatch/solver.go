@@ -1,0 +1,116 @@
+package dispatch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/peerwatt/peerwatt/forecast"
+	"github.com/peerwatt/peerwatt/internal/community"
+	"github.com/peerwatt/peerwatt/internal/hub"
+	"github.com/peerwatt/peerwatt/internal/trade"
+)
+
+const (
+	// For so many rounds the local model is refined for accuracy. After them
+	// only what is unsafe earns another round, up to maxRounds.
+	accurateRounds = 6
+	maxRounds      = 30
+)
+
+// Effort counts the solver's work.
+type Effort struct {
+	Solves, Iterations int
+	// Inaccurate counts the solves that ended at a relative error above 1e-9,
+	// though within 1e-6.
+	Inaccurate int
+}
+
+// Solver dispatches one horizon, as often as asked. What it learns of the
+// feeder carries over from one call to the next.
+type Solver struct {
+	Effort Effort
+
+	community *community.Community
+	steps     []forecast.Step
+	feeder    *feederModel // nil without a feeder
+	// directions is kept across the clearings, so that their results vary
+	// smoothly with the rates.
+	directions []hub.Directions
+}
+
+// NewSolver prepares to dispatch a community over some steps.
+func NewSolver(c *community.Community, steps []forecast.Step) (*Solver, error) {
+	s := &Solver{community: c, steps: steps, directions: make([]hub.Directions, len(c.Hubs))}
+	if c.Network == nil {
+		return s, nil
+	}
+	var err error
+	s.feeder, err = newFeederModel(c.Network, steps)
+	return s, err
+}
+
+// Baseline returns the cheapest dispatch without trades.
+func (s *Solver) Baseline(ctx context.Context, start []hub.State) (*Dispatch, error) {
+	c, err := s.solve(ctx, task{start: start, directions: make([]hub.Directions, len(start)), networkCost: "none"})
+	if err != nil {
+		return nil, fmt.Errorf("the baseline: %w", err)
+	}
+	if s.feeder != nil {
+		s.feeder.centre(c.Dispatch)
+	}
+	return c.Dispatch, nil
+}
+
+// Clear returns the cheapest dispatch with trades at the given rates.
+func (s *Solver) Clear(ctx context.Context, start []hub.State, rates trade.Rates) (*Clearing, error) {
+	c, err := s.solve(ctx, task{start, s.directions, rates, s.community.Site.Market.NetworkCost})
+	if err != nil {
+		return nil, fmt.Errorf("the clearing: %w", err)
+	}
+	return c, nil
+}
+
+// task is what differs between a baseline and a clearing.
+type task struct {
+	start       []hub.State
+	directions  []hub.Directions
+	rates       trade.Rates // nil for no trades
+	networkCost string
+}
+
+// solve optimises, checks the result against what a QP cannot express, and
+// goes round again until the result holds.
+func (s *Solver) solve(ctx context.Context, t task) (*Clearing, error) {
+	for round := 1; ; round++ {
+		c := s.build(t)
+		var err error
+		if c.solution, err = c.problem.Solve(ctx); err != nil {
+			return nil, err
+		}
+		s.Effort.Solves++
+		s.Effort.Iterations += c.solution.Iterations
+		if c.solution.Inaccurate {
+			s.Effort.Inaccurate++
+		}
+		c.read(s.steps)
+
+		overlap, refined, accurate := false, false, round < accurateRounds
+		for _, m := range c.hubs {
+			overlap = m.FixDirections(c.solution, !accurate) || overlap
+		}
+		if s.feeder != nil {
+			refined, err = s.feeder.check(c, t.networkCost != "none", accurate)
+		}
+		switch {
+		case (overlap || refined) && round < maxRounds:
+			continue
+		case err != nil:
+			return nil, err
+		case overlap:
+			return nil, errors.New("a store still charges and discharges at once")
+		}
+		c.warn()
+		return c, nil
+	}
+}

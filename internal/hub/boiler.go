@@ -1,0 +1,21 @@
+package hub
+
+import "github.com/peerwatt/peerwatt/config"
+
+// boiler turns gas into heat.
+type boiler config.Device
+
+func (boiler) traits() Traits { return Traits{Heat: true, Gas: true} }
+
+func (d boiler) model(m *deviceModel) {
+	output := m.power(d.MaxKW)
+	m.supplies(heat, output, 1)
+	m.takes(gas, output, 1/d.Efficiency)
+}
+
+func (boiler) turn() int { return boilerTurn }
+
+func (d boiler) adjustHeat(op Operation, byKW float64) Operation {
+	output := clamp(op.HeatKW+byKW, 0, d.MaxKW)
+	return Operation{HeatKW: output, GasKW: output / d.Efficiency}
+}

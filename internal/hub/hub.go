@@ -1,0 +1,115 @@
+// Package hub models energy hubs: their devices' equations and their electric,
+// heat and gas balances.
+package hub
+
+import (
+	"math"
+
+	"github.com/peerwatt/peerwatt/config"
+	"github.com/peerwatt/peerwatt/forecast"
+)
+
+// Hub is one member's plant.
+type Hub struct {
+	Name    string
+	Devices []Device
+}
+
+// Device is one device of a hub.
+type Device struct {
+	Name string
+	Traits
+	kind kind
+}
+
+// Traits says which parts of an Operation apply to a device.
+type Traits struct {
+	Electric, Heat, Gas bool
+	Store               bool // it has a state of charge
+	Solar               bool // its output is what the sun gives, unless curtailed
+}
+
+// kind is the model of one type of device.
+type kind interface {
+	traits() Traits
+	// model states the device's equations over a horizon.
+	model(m *deviceModel)
+}
+
+// solar is a kind that yields what the sun gives.
+type solar interface {
+	availableKW(s forecast.Step) float64
+}
+
+// Operation is what a device does in one step. Electricity and heat are
+// positive when it supplies the hub, and gas when it burns some.
+type Operation struct {
+	ElectricKW, HeatKW, GasKW float64
+	SOC                       float64 // at the step's end
+	Curtailed                 bool
+}
+
+// State holds the state of charge of each of a hub's devices. It is zero for
+// those that store nothing.
+type State []float64
+
+// New builds a hub, and returns it with the state that the site file starts it in.
+func New(c config.Hub) (*Hub, State) {
+	h, state := &Hub{Name: c.Name}, make(State, len(c.Devices))
+	for i, d := range c.Devices {
+		k := kinds[d.Type](d)
+		h.Devices, state[i] = append(h.Devices, Device{d.Name, k.traits(), k}), d.SOC.Start
+	}
+	return h, state
+}
+
+var kinds = map[string]func(config.Device) kind{
+	"pv":            func(d config.Device) kind { return pv(d) },
+	"solar_thermal": func(d config.Device) kind { return solarThermal(d) },
+	"chp":           func(d config.Device) kind { return chp(d) },
+	"boiler":        func(d config.Device) kind { return boiler(d) },
+	"heat_pump":     func(d config.Device) kind { return heatPump(d) },
+	"heat_dump":     func(d config.Device) kind { return heatDump(d) },
+	"battery":       func(d config.Device) kind { return store{d, electricity} },
+	"heat_store":    func(d config.Device) kind { return store{d, heat} },
+}
+
+// OutputKW returns the part of an operation that a setpoint states: the
+// electricity of a device that has no heat side or makes both, else the heat.
+func (d Device) OutputKW(op Operation) float64 {
+	if d.CommandedByHeat() {
+		return op.HeatKW
+	}
+	return op.ElectricKW
+}
+
+// CommandedByHeat reports whether the device is rated and commanded by its heat.
+func (d Device) CommandedByHeat() bool { return d.Heat && !(d.Electric && d.Gas) }
+
+// AvailableKW returns what the sun offers a solar device, and 0 for any other.
+func (d Device) AvailableKW(s forecast.Step) float64 {
+	if k, ok := d.kind.(solar); ok {
+		return k.availableKW(s)
+	}
+	return 0
+}
+
+// Advance returns a store's state of charge after some hours of an operation.
+func (d Device) Advance(soc float64, op Operation, hours float64) float64 {
+	if k, ok := d.kind.(store); ok {
+		return k.advance(soc, d.OutputKW(op), hours)
+	}
+	return soc
+}
+
+// Totals returns what a hub draws from the feeder and the gas that it burns.
+func Totals(demand forecast.Demand, operations []Operation) (netKW, gasKW float64) {
+	netKW = demand.ElectricityKW
+	for _, op := range operations {
+		netKW -= op.ElectricKW
+		gasKW += op.GasKW
+	}
+	return netKW, gasKW
+}
+
+func clamp(v, low, high float64) float64 { return math.Min(math.Max(v, low), high) }

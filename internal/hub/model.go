@@ -1,0 +1,147 @@
+package hub
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/peerwatt/peerwatt/forecast"
+	"github.com/peerwatt/peerwatt/internal/qp"
+)
+
+// Tie-breaks, in multiples of the typical price per kWh.
+const (
+	wasteTieBreak = 2e-5
+	// spreadTieBreak keeps a hub from importing and exporting at once at equal
+	// prices, and from curtailing what it could give away.
+	spreadTieBreak = 1.5e-4
+)
+
+// PriceLevel gives tie-breaks and penalties a size in the site's currency.
+type PriceLevel struct{ Typical, Highest float64 }
+
+// Level returns the price level of a horizon.
+func Level(steps []forecast.Step) PriceLevel {
+	var level PriceLevel
+	for _, s := range steps {
+		price := max(math.Abs(s.Buy), math.Abs(s.Sell), math.Abs(s.Gas))
+		level.Typical += price / float64(len(steps))
+		level.Highest = max(level.Highest, price)
+	}
+	if level.Highest == 0 {
+		return PriceLevel{1, 1}
+	}
+	return level
+}
+
+// Model is one hub's part of an optimisation over a horizon. It holds the hub's
+// own costs; whoever builds it adds trades and the feeder.
+type Model struct {
+	// Net is the hub's draw from the feeder in each step, in kW.
+	Net []qp.Var
+
+	hub        *Hub
+	problem    *qp.Problem
+	steps      []forecast.Step
+	prices     PriceLevel
+	directions *Directions
+
+	devices []*deviceModel
+	supply  []qp.Row // Net = import - export + trades
+	opposed []opposed
+	goals   []goal
+}
+
+// Model adds the hub to a problem. Its demands are those at index in each step.
+func (h *Hub) Model(p *qp.Problem, steps []forecast.Step, index int, start State, directions *Directions) *Model {
+	m := &Model{hub: h, problem: p, steps: steps, prices: Level(steps), directions: directions}
+	for i, d := range h.Devices {
+		m.devices = append(m.devices, &deviceModel{Model: m, device: i, startSOC: start[i]})
+		d.kind.model(m.devices[i])
+	}
+	for t, step := range steps {
+		m.Net = append(m.Net, p.Free())
+		p.Equal(step.Hubs[index].ElectricityKW, append(m.terms(electricity, t), m.Net[t].Times(1))...)
+		m.balanceHeat(t, step.Hubs[index].HeatKW)
+		for _, fuel := range m.terms(gas, t) {
+			p.Cost(fuel.Var, -fuel.Coefficient*step.Gas*step.Hours())
+		}
+		m.addRetailer(t)
+	}
+	return m
+}
+
+// Buys adds a trade to the hub's supply in a step: positive to buy, negative to sell.
+func (m *Model) Buys(step int, trade qp.Term) { m.problem.Add(m.supply[step], trade) }
+
+func (m *Model) terms(c carrier, step int) []qp.Term {
+	var terms []qp.Term
+	for _, d := range m.devices {
+		for _, s := range d.shares[c] {
+			terms = append(terms, s.power.at(step).Times(s.ratio))
+		}
+	}
+	return terms
+}
+
+// balanceHeat meets the demand exactly. Only what exceeds the hub's capacity
+// without its stores may go unmet.
+func (m *Model) balanceHeat(t int, demandKW float64) {
+	terms, beyond := m.terms(heat, t), demandKW
+	for i, d := range m.devices {
+		for _, s := range d.shares[heat] {
+			if !m.hub.Devices[i].Store {
+				beyond -= max(s.ratio, 0) * s.power.limits[t]
+			}
+		}
+	}
+	if beyond > 0 {
+		describe := func(kw float64) string { return fmt.Sprintf("%.2f kW of heat demand is not met", kw) }
+		terms = append(terms, m.miss(beyond, heatPenalty*m.steps[t].Hours(), describe, t).Times(1))
+	}
+	if len(terms) > 0 {
+		m.problem.Equal(demandKW, terms...)
+	}
+}
+
+func (m *Model) addRetailer(t int) {
+	p, step, spread := m.problem, m.steps[t], spreadTieBreak*m.prices.Typical
+	// A sell price above the buy price would make the problem unbounded.
+	sell := min(step.Sell, step.Buy)
+	if sell == 0 {
+		sell = spread
+	}
+	buy := max(step.Buy, sell+spread)
+
+	imported, exported := p.Var(0, qp.Inf), p.Var(0, qp.Inf)
+	p.Cost(imported, buy*step.Hours())
+	p.Cost(exported, -sell*step.Hours())
+	m.supply = append(m.supply, p.Equal(0, imported.Times(1), exported.Times(-1), m.Net[t].Times(-1)))
+}
+
+// Operations reads from a solution what each device does in a step.
+func (m *Model) Operations(s *qp.Solution, step int) []Operation {
+	// A solar device within a watt and 0.01% of the sun's offer is not curtailed.
+	const watt, slack = 1e-3, 1e-4
+
+	operations := make([]Operation, len(m.devices))
+	for i, d := range m.devices {
+		var supplied [carriers]float64
+		for c, shares := range d.shares {
+			for _, share := range shares {
+				supplied[c] += share.ratio * s.Value(share.power.at(step))
+			}
+		}
+		op := Operation{ElectricKW: tidy(supplied[electricity]), HeatKW: tidy(supplied[heat]), GasKW: tidy(-supplied[gas])}
+		device := m.hub.Devices[i]
+		if device.Store {
+			op.SOC = d.soc[step].Coefficient * s.Value(d.soc[step].Var)
+		}
+		op.Curtailed = device.Solar && device.OutputKW(op) < device.AvailableKW(m.steps[step])*(1-slack)-watt
+		operations[i] = op
+	}
+	return operations
+}
+
+// tidy rounds a power to the milliwatt, which turns the solver's near-zeros
+// into zeros. Adding 0 drops the sign of a negative one.
+func tidy(kw float64) float64 { return math.Round(kw*1e6)/1e6 + 0 }

@@ -1,0 +1,100 @@
+package market
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/peerwatt/peerwatt/internal/dispatch"
+	"github.com/peerwatt/peerwatt/internal/trade"
+)
+
+// lossAware sets the rates that cost the hubs least while their revenue covers
+// the extra losses that trading causes.
+type lossAware struct {
+	hubs         int
+	floor, start float64
+	previous     trade.Rates
+}
+
+func (p lossAware) choose(ctx context.Context, hubs follower) (*response, []string, error) {
+	floor, err := hubs.respond(ctx, uniform(p.hubs, p.floor))
+	if err != nil {
+		return nil, nil, err
+	}
+	if floor.recovers() {
+		if floor.extraLossCost > floor.noise && overRecovers(floor) {
+			return floor, []string{"the tariff's floor brings in " + amounts(floor)}, nil
+		}
+		return floor, nil, nil
+	}
+	if floor.yield(uniform(p.hubs, 1)) == 0 {
+		return floor, nil, nil // there is no trade to charge
+	}
+
+	s := search{hubs: hubs, floor: floor}
+	distance := lossDistance(floor.dispatch)
+	r, err := s.recover(ctx, distance, p.start-p.floor)
+	if err == nil && r != nil {
+		r, err = s.improve(ctx, distance, r)
+	}
+	switch {
+	case err != nil:
+		return nil, nil, err
+	case r == nil:
+		return p.fallBack(ctx, s)
+	case r.revenue == 0:
+		return r, []string{"the loss-aware tariff stops the trades whose losses no lower rate recovers"}, nil
+	case overRecovers(r):
+		return r, []string{"traded volume jumps at the loss-aware tariff, so the least revenue that recovers is " + amounts(r)}, nil
+	}
+	return r, nil, nil
+}
+
+// fallBack uses the previous rates if they recover, and else a constant one.
+func (p lossAware) fallBack(ctx context.Context, s search) (*response, []string, error) {
+	const reason = "no loss-aware tariff was found; "
+	if p.previous != nil {
+		r, err := s.hubs.respond(ctx, p.previous)
+		if err != nil {
+			return nil, nil, err
+		}
+		if r.recovers() {
+			return r, []string{reason + "the previous rates stay, and bring in " + amounts(r)}, nil
+		}
+	}
+	flat := uniform(p.hubs, 1)
+	r, err := s.recover(ctx, flat, 0)
+	if err == nil && r == nil {
+		r, err = s.hubs.respond(ctx, s.rates(flat, -s.floor.surplus()/s.floor.yield(flat)))
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	return r, []string{fmt.Sprintf("%sa constant rate of %.5f brings in %s", reason, r.rates[0][1], amounts(r))}, nil
+}
+
+func amounts(r *response) string {
+	return fmt.Sprintf("%.2f, against an extra loss cost of %.2f", r.revenue, r.extraLossCost)
+}
+
+// lossDistance returns how far apart each two hubs' marginal loss factors are,
+// averaged over the steps by traded volume. As a mean of distances on a line, it
+// obeys the triangle inequality.
+func lossDistance(d *dispatch.Dispatch) trade.Rates {
+	factors, weights, total := make([][]float64, len(d.Steps)), make([]float64, len(d.Steps)), 0.0
+	for i, step := range d.Steps {
+		factors[i] = step.Flow.LossFactors()
+		for _, t := range step.Trades {
+			weights[i] += t.KW * step.Hours()
+		}
+		total += weights[i]
+	}
+	return trade.NewRates(len(factors[0]), func(a, b int) float64 {
+		distance := 0.0
+		for i, f := range factors {
+			distance += math.Abs(f[a]-f[b]) * weights[i] / total
+		}
+		return distance
+	})
+}
