@@ -1,0 +1,82 @@
+package emulator
+
+import (
+	"time"
+
+	"github.com/peerwatt/peerwatt/config"
+	"github.com/peerwatt/peerwatt/forecast"
+	"github.com/peerwatt/peerwatt/internal/wire"
+)
+
+// thermostatOrder says which devices close the heat balance: the boiler, and
+// the others in turn when it is at a limit.
+var thermostatOrder = []string{"boiler", "heat_pump", "heat_dump", "solar_thermal", "chp", "heat_store"}
+
+// plant is one hub's devices and meters.
+type plant struct {
+	devices  []*device
+	setpoint wire.Setpoint
+
+	hasRun                       bool
+	demand                       forecast.Demand
+	importKWh, exportKWh, gasKWh float64
+}
+
+func newPlant(h config.Hub) *plant {
+	p := &plant{}
+	for _, spec := range h.Devices {
+		p.devices = append(p.devices, newDevice(spec))
+	}
+	return p
+}
+
+// run follows the setpoint for some hours. Without a valid one, the sun is used
+// and the thermostat alone does the rest.
+func (p *plant) run(from time.Time, hours float64, demand forecast.Demand, irradiance float64) {
+	lackKW := demand.HeatKW
+	for _, d := range p.devices {
+		var command wire.DeviceSetpoint
+		if p.setpoint.Holds(from) {
+			command = p.setpoint.Devices[d.Name]
+		}
+		d.follow(command, hours, irradiance)
+		lackKW -= d.heatKW()
+	}
+	for _, kind := range thermostatOrder {
+		for _, d := range p.devices {
+			if d.Type == kind {
+				lackKW -= d.addHeat(lackKW)
+			}
+		}
+	}
+
+	netKW := demand.ElectricityKW
+	for _, d := range p.devices {
+		d.store(hours)
+		netKW -= d.electricKW()
+		p.gasKWh += d.gasPerKW * d.outputKW * hours
+	}
+	p.importKWh += max(netKW, 0) * hours
+	p.exportKWh += max(-netKW, 0) * hours
+	p.demand, p.hasRun = demand, true
+}
+
+func (p *plant) state(now time.Time) wire.State {
+	power := func(kw float64, applies bool) wire.Number { return wire.Number{Value: kw, Known: applies && p.hasRun} }
+	s := wire.State{
+		Time: now, ElectricityKW: power(p.demand.ElectricityKW, true), HeatKW: power(p.demand.HeatKW, true),
+		Counters: wire.Counters{ImportKWh: wire.Known(p.importKWh), ExportKWh: wire.Known(p.exportKWh), GasKWh: wire.Known(p.gasKWh)},
+		Devices:  map[string]wire.DeviceState{},
+	}
+	for _, d := range p.devices {
+		reported := wire.DeviceState{
+			ElectricKW: power(d.electricKW(), d.electricPerKW != 0), HeatKW: power(d.heatKW(), d.heatPerKW != 0),
+			AvailableKW: power(d.sunKW, d.solar),
+		}
+		if d.isStore() {
+			reported.SOC = wire.Known(d.storedKWh / d.CapacityKWh)
+		}
+		s.Devices[d.Name] = reported
+	}
+	return s
+}

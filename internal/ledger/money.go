@@ -1,0 +1,55 @@
+package ledger
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"golang.org/x/text/currency"
+)
+
+// Decimals returns the digits of a currency's minor unit: 2 for EUR, 0 for JPY.
+func Decimals(code string) int {
+	unit, err := currency.ParseISO(code)
+	if err != nil {
+		return 2
+	}
+	decimals, _ := currency.Standard.Rounding(unit)
+	return decimals
+}
+
+// minorUnits is how many minor units make one of a currency.
+type minorUnits float64
+
+func minorUnitsOf(code string) minorUnits { return minorUnits(math.Pow10(Decimals(code))) }
+
+// sum adds amounts as whole minor units, so that no fraction can build up.
+func (u minorUnits) sum(amounts ...float64) float64 {
+	var total int64
+	for _, amount := range amounts {
+		total += int64(math.Round(amount * float64(u)))
+	}
+	return float64(total) / float64(u)
+}
+
+func (u minorUnits) round(amount float64) float64 { return u.sum(amount) }
+
+// roundBalanced rounds payments that sum to zero so that they still do. Each is
+// rounded down, and the largest remainders get the units that are left over.
+func (u minorUnits) roundBalanced(payments []float64) []float64 {
+	whole, order, left := make([]int64, len(payments)), make([]int, len(payments)), int64(0)
+	for i, payment := range payments {
+		whole[i], order[i] = int64(math.Floor(payment*float64(u))), i
+		left -= whole[i]
+	}
+	remainder := func(i int) float64 { return payments[i]*float64(u) - float64(whole[i]) }
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(remainder(b), remainder(a)) })
+	rounded := make([]float64, len(payments))
+	for rank, i := range order {
+		if int64(rank) < left {
+			whole[i]++
+		}
+		rounded[i] = float64(whole[i]) / float64(u)
+	}
+	return rounded
+}

@@ -1,0 +1,84 @@
+package ledger
+
+import (
+	"fmt"
+	"math"
+	"time"
+)
+
+// Statement settles one period. Its money is in whole minor units, and the
+// hubs' trade payments sum to zero.
+type Statement struct {
+	From      time.Time `json:"from"`
+	To        time.Time `json:"to"`
+	Currency  string    `json:"currency"`
+	TradedKWh float64   `json:"traded_kwh"`
+	Hubs      []HubBill `json:"hubs"`
+	Feeder    Feeder    `json:"feeder"`
+	// TariffPeriods splits the traded energy and the feeder's figures.
+	TariffPeriods []TariffPeriod `json:"tariff_periods"`
+	Warnings      []string       `json:"warnings"`
+}
+
+// HubBill is one hub's part of a statement.
+type HubBill struct {
+	Name string `json:"name"`
+	Bill
+	// EstimatedSteps counts the steps billed without full meter readings.
+	EstimatedSteps int `json:"estimated_steps"`
+}
+
+// Feeder sets what trading did to the losses against what the tariffs brought in.
+type Feeder struct {
+	LossKWh         float64 `json:"loss_kwh"`
+	BaselineLossKWh float64 `json:"baseline_loss_kwh"`
+	ExtraLossCost   float64 `json:"extra_loss_cost"`
+	TariffRevenue   float64 `json:"tariff_revenue"`
+}
+
+// TariffPeriod is a stretch of a statement with one set of rates.
+type TariffPeriod struct {
+	From      time.Time `json:"from"`
+	To        time.Time `json:"to"`
+	TradedKWh float64   `json:"traded_kwh"`
+	Feeder
+}
+
+// addTariffPeriod appends a period and adds it to the totals.
+func (s *Statement) addTariffPeriod(p TariffPeriod) {
+	money, f := minorUnitsOf(s.Currency), &s.Feeder
+	s.TariffPeriods, s.To = append(s.TariffPeriods, p), p.To
+	s.TradedKWh = wattHours(s.TradedKWh + p.TradedKWh)
+	f.LossKWh, f.BaselineLossKWh = wattHours(f.LossKWh+p.LossKWh), wattHours(f.BaselineLossKWh+p.BaselineLossKWh)
+	f.ExtraLossCost, f.TariffRevenue = money.sum(f.ExtraLossCost, p.ExtraLossCost), money.sum(f.TariffRevenue, p.TariffRevenue)
+}
+
+// wattHours rounds kWh to three decimals.
+func wattHours(kwh float64) float64 { return math.Round(kwh*1000) / 1000 }
+
+// Total adds up successive statements of one site. There must be at least one.
+func Total(statements []Statement, zone *time.Location) Statement {
+	first := statements[0]
+	if len(statements) == 1 {
+		return first
+	}
+	total := Statement{From: first.From, Currency: first.Currency, Hubs: make([]HubBill, len(first.Hubs)), Warnings: []string{}}
+	money := minorUnitsOf(total.Currency)
+	for _, s := range statements {
+		for h, b := range s.Hubs {
+			t := total.Hubs[h]
+			total.Hubs[h] = HubBill{b.Name, Bill{
+				BaselineCost: money.sum(t.BaselineCost, b.BaselineCost), BaselineTurnover: money.sum(t.BaselineTurnover, b.BaselineTurnover),
+				EnergyCost: money.sum(t.EnergyCost, b.EnergyCost), TariffPaid: money.sum(t.TariffPaid, b.TariffPaid),
+				TradePayment: money.sum(t.TradePayment, b.TradePayment), Cost: money.sum(t.Cost, b.Cost),
+			}, t.EstimatedSteps + b.EstimatedSteps}
+		}
+		for _, p := range s.TariffPeriods {
+			total.addTariffPeriod(p)
+		}
+		for _, w := range s.Warnings {
+			total.Warnings = append(total.Warnings, fmt.Sprintf("period from %s: %s", s.From.In(zone).Format(time.DateOnly), w))
+		}
+	}
+	return total
+}

@@ -1,0 +1,143 @@
+// Package plan presents one cleared horizon, with fair prices for it alone.
+package plan
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/peerwatt/peerwatt/internal/community"
+	"github.com/peerwatt/peerwatt/internal/dispatch"
+	"github.com/peerwatt/peerwatt/internal/ledger"
+	"github.com/peerwatt/peerwatt/market"
+)
+
+// Plan is the JSON of the plan command. Its arrays hold one value per step.
+type Plan struct {
+	Start       time.Time `json:"start"`
+	StepSeconds float64   `json:"step_seconds"`
+	Currency    string    `json:"currency"`
+	Hubs        []Hub     `json:"hubs"`
+	Trades      []Trade   `json:"trades"`
+	Feeder      Feeder    `json:"feeder"`
+	Warnings    []string  `json:"warnings"`
+}
+
+// Hub is one hub's part of a plan.
+type Hub struct {
+	Name          string    `json:"name"`
+	NetKW         []float64 `json:"net_kw"`
+	ImportKW      []float64 `json:"import_kw"`
+	ExportKW      []float64 `json:"export_kw"`
+	BaselineNetKW []float64 `json:"baseline_net_kw"`
+	Devices       []Device  `json:"devices"`
+	ledger.Bill
+}
+
+// Device leaves out the arrays that do not apply to it.
+type Device struct {
+	Name       string    `json:"name"`
+	ElectricKW []float64 `json:"electric_kw,omitempty"`
+	HeatKW     []float64 `json:"heat_kw,omitempty"`
+	GasKW      []float64 `json:"gas_kw,omitempty"`
+	SOC        []float64 `json:"soc,omitempty"`
+}
+
+// Trade is one pair's trade. KW is positive when A buys from B.
+type Trade struct {
+	A      string    `json:"a"`
+	B      string    `json:"b"`
+	KW     []float64 `json:"kw"`
+	Price  []float64 `json:"price"`
+	Tariff float64   `json:"tariff"`
+}
+
+// Feeder holds the AC results. Without a feeder, losses are 0 and voltages 1.
+type Feeder struct {
+	LossKW         []float64 `json:"loss_kw"`
+	BaselineLossKW []float64 `json:"baseline_loss_kw"`
+	MinVoltage     []float64 `json:"min_voltage"`
+	MaxVoltage     []float64 `json:"max_voltage"`
+	ExtraLossCost  float64   `json:"extra_loss_cost"`
+	TariffRevenue  float64   `json:"tariff_revenue"`
+}
+
+// New prices an outcome's trades and lays it out as a plan.
+func New(ctx context.Context, c *community.Community, o *market.Outcome) (*Plan, error) {
+	tally := ledger.NewTally(c)
+	for i, step := range o.Traded.Steps {
+		tally.Add(o.Baseline.Steps[i], step, o.Rates)
+	}
+	bills, pricing, err := tally.Bills(ctx)
+	if err != nil {
+		return nil, err
+	}
+	p := &Plan{
+		Start: o.Traded.Steps[0].From, StepSeconds: c.Site.Step.Seconds(), Currency: c.Site.Currency,
+		Trades: trades(c, o, pricing.Prices), Warnings: append(append([]string{}, o.Warnings...), pricing.Warnings...),
+		Feeder: Feeder{ExtraLossCost: o.ExtraLossCost, TariffRevenue: o.TariffRevenue},
+	}
+	for h, each := range c.Hubs {
+		p.Hubs = append(p.Hubs, Hub{Name: each.Name, Bill: bills[h], Devices: make([]Device, len(each.Devices))})
+	}
+	for i, step := range o.Traded.Steps {
+		p.addStep(c, o.Baseline.Steps[i], step)
+	}
+	return p, nil
+}
+
+func (p *Plan) addStep(c *community.Community, baseline, step dispatch.Step) {
+	add := func(applies bool, values *[]float64, v float64) {
+		if applies {
+			*values = append(*values, v)
+		}
+	}
+	for h, retail := range step.Retail() {
+		hub := &p.Hubs[h]
+		hub.NetKW, hub.BaselineNetKW = append(hub.NetKW, step.Meters[h].NetKW()), append(hub.BaselineNetKW, baseline.Meters[h].NetKW())
+		hub.ImportKW, hub.ExportKW = append(hub.ImportKW, retail.ImportKW), append(hub.ExportKW, retail.ExportKW)
+		for i, d := range c.Hubs[h].Devices {
+			device, op := &hub.Devices[i], step.Operations[h][i]
+			device.Name = d.Name
+			add(d.Electric, &device.ElectricKW, op.ElectricKW)
+			add(d.Heat, &device.HeatKW, op.HeatKW)
+			add(d.Gas, &device.GasKW, op.GasKW)
+			add(d.Store, &device.SOC, op.SOC)
+		}
+	}
+	f := &p.Feeder
+	lowest, highest := step.Voltages()
+	f.LossKW, f.BaselineLossKW = append(f.LossKW, step.LossKW()), append(f.BaselineLossKW, baseline.LossKW())
+	f.MinVoltage, f.MaxVoltage = append(f.MinVoltage, lowest), append(f.MaxVoltage, highest)
+}
+
+// trades lists the pairs that trade, in the site's order of hubs. In a step
+// without trade, a pair's price is the midpoint of the retailer's.
+func trades(c *community.Community, o *market.Outcome, prices []float64) []Trade {
+	steps := o.Traded.Steps
+	var midpoints []float64
+	for _, step := range steps {
+		midpoints = append(midpoints, (step.Buy+step.Sell)/2)
+	}
+	pairs := map[int]Trade{}
+	for i, step := range steps {
+		for _, t := range step.Trades {
+			a, b, kw := t.Buyer, t.Seller, t.KW
+			if a > b {
+				a, b, kw = b, a, -kw
+			}
+			key := a*len(c.Hubs) + b
+			if _, ok := pairs[key]; !ok {
+				pairs[key] = Trade{c.Hubs[a].Name, c.Hubs[b].Name, make([]float64, len(steps)), slices.Clone(midpoints), o.Rates[a][b]}
+			}
+			pairs[key].KW[i] += kw
+			pairs[key].Price[i], prices = prices[0], prices[1:]
+		}
+	}
+	list := []Trade{}
+	for _, key := range slices.Sorted(maps.Keys(pairs)) {
+		list = append(list, pairs[key])
+	}
+	return list
+}

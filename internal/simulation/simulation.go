@@ -1,0 +1,47 @@
+// Package simulation closes the loop between the controller and the emulator,
+// in one process and without a broker.
+package simulation
+
+import (
+	"context"
+	"time"
+
+	"github.com/peerwatt/peerwatt/internal/community"
+	"github.com/peerwatt/peerwatt/internal/emulator"
+	"github.com/peerwatt/peerwatt/internal/ledger"
+	"github.com/peerwatt/peerwatt/mpc"
+)
+
+// Run simulates from one time to another, and returns each period's statement.
+// The last period is settled early if need be. progress hears how far it is.
+func Run(ctx context.Context, c *community.Community, span emulator.Span, errors emulator.Errors, progress func(time.Time)) ([]ledger.Statement, error) {
+	if err := span.Check(c); err != nil {
+		return nil, err
+	}
+	controller, hubs := mpc.New(c), emulator.New(c, span.From, errors)
+	var statements []ledger.Statement
+	for now := span.From; ; {
+		for h, state := range hubs.States() {
+			if err := controller.Observe(c.Hubs[h].Name, state); err != nil {
+				return nil, err
+			}
+		}
+		if progress(now); !now.Before(span.To) {
+			out, err := controller.Close(ctx, now)
+			return append(statements, out.Statements...), err
+		}
+
+		out, err := controller.Step(ctx, now)
+		if err != nil {
+			return nil, err
+		}
+		statements = append(statements, out.Statements...)
+		for h, setpoint := range out.Setpoints {
+			hubs.Command(h, setpoint)
+		}
+		now = span.Within(controller.Next())
+		if err := hubs.Run(now); err != nil {
+			return nil, err
+		}
+	}
+}

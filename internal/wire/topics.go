@@ -1,0 +1,44 @@
+package wire
+
+import "strings"
+
+// Topics names the topics of the site with this name.
+type Topics string
+
+// The payloads of the status topic.
+const (
+	Online  = "online"
+	Offline = "offline"
+)
+
+// AnyHub stands for every hub in a subscription.
+const AnyHub = "+"
+
+func (t Topics) under(path string) string { return "peerwatt/" + string(t) + "/" + path }
+
+// State carries a hub's State.
+func (t Topics) State(hub string) string { return t.under("hub/" + hub + "/state") }
+
+// Meter carries the time and the Counters of a State.
+func (t Topics) Meter(hub string) string { return t.under("hub/" + hub + "/meter") }
+
+// Setpoint carries a hub's Setpoint.
+func (t Topics) Setpoint(hub string) string { return t.under("hub/" + hub + "/setpoint") }
+
+// Feeder carries the FeederState.
+func (t Topics) Feeder() string { return t.under("feeder/state") }
+
+// Status says whether the daemon is Online.
+func (t Topics) Status() string { return t.under("status") }
+
+// Clock carries a simulator's Clock.
+func (t Topics) Clock() string { return t.under("clock") }
+
+// Statement carries each period's statement.
+func (t Topics) Statement() string { return t.under("statement") }
+
+// Hub returns the hub's name in one of a hub's topics.
+func (t Topics) Hub(topic string) string {
+	name, _, _ := strings.Cut(strings.TrimPrefix(topic, t.under("hub/")), "/")
+	return name
+}
