@@ -30,6 +30,7 @@ type Horizon struct {
 type Outcome struct {
 	Baseline, Traded *dispatch.Dispatch
 	Rates            trade.Rates
+	KeptRates        bool // the rates were set by an earlier plan
 	// ExtraLossCost is what trading adds to the cost of the feeder's losses.
 	ExtraLossCost, TariffRevenue float64
 	Warnings                     []string
@@ -58,7 +59,7 @@ func Clear(ctx context.Context, c *community.Community, h Horizon) (*Outcome, er
 		return nil, err
 	}
 	return &Outcome{
-		Baseline: baseline, Traded: chosen.dispatch, Rates: chosen.rates,
+		Baseline: baseline, Traded: chosen.dispatch, Rates: chosen.rates, KeptRates: h.KeepRates,
 		ExtraLossCost: chosen.extraLossCost, TariffRevenue: chosen.revenue,
 		Warnings: append(chosen.dispatch.Warnings, warnings...), Effort: solver.Effort,
 	}, nil

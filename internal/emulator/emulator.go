@@ -46,7 +46,7 @@ func (e *Emulator) States() []wire.State {
 	return states
 }
 
-// Run lets time pass, under the setpoints that are valid at its start.
+// Run lets time pass, under the setpoints that are valid halfway through.
 func (e *Emulator) Run(until time.Time) error {
 	if !until.After(e.now) {
 		return nil
@@ -62,7 +62,7 @@ func (e *Emulator) Run(until time.Time) error {
 			ElectricityKW: step.Hubs[h].ElectricityKW * e.errors.factor(2*h+1, e.now),
 			HeatKW:        step.Hubs[h].HeatKW * e.errors.factor(2*h+2, e.now),
 		}
-		p.run(e.now, step.Hours(), demand, irradiance)
+		p.run(e.now.Add(until.Sub(e.now)/2), step.Hours(), demand, irradiance)
 	}
 	e.now = until.UTC()
 	return nil

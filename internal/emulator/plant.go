@@ -32,11 +32,11 @@ func newPlant(h config.Hub) *plant {
 
 // run follows the setpoint for some hours. Without a valid one, the sun is used
 // and the thermostat alone does the rest.
-func (p *plant) run(from time.Time, hours float64, demand forecast.Demand, irradiance float64) {
+func (p *plant) run(at time.Time, hours float64, demand forecast.Demand, irradiance float64) {
 	lackKW := demand.HeatKW
 	for _, d := range p.devices {
 		var command wire.DeviceSetpoint
-		if p.setpoint.Holds(from) {
+		if p.setpoint.Holds(at) {
 			command = p.setpoint.Devices[d.Name]
 		}
 		d.follow(command, hours, irradiance)

@@ -64,14 +64,11 @@ func Total(statements []Statement, zone *time.Location) Statement {
 	}
 	total := Statement{From: first.From, Currency: first.Currency, Hubs: make([]HubBill, len(first.Hubs)), Warnings: []string{}}
 	money := minorUnitsOf(total.Currency)
+	add := func(x, y float64) float64 { return money.sum(x, y) }
 	for _, s := range statements {
 		for h, b := range s.Hubs {
 			t := total.Hubs[h]
-			total.Hubs[h] = HubBill{b.Name, Bill{
-				BaselineCost: money.sum(t.BaselineCost, b.BaselineCost), BaselineTurnover: money.sum(t.BaselineTurnover, b.BaselineTurnover),
-				EnergyCost: money.sum(t.EnergyCost, b.EnergyCost), TariffPaid: money.sum(t.TariffPaid, b.TariffPaid),
-				TradePayment: money.sum(t.TradePayment, b.TradePayment), Cost: money.sum(t.Cost, b.Cost),
-			}, t.EstimatedSteps + b.EstimatedSteps}
+			total.Hubs[h] = HubBill{b.Name, t.combine(b.Bill, add), t.EstimatedSteps + b.EstimatedSteps}
 		}
 		for _, p := range s.TariffPeriods {
 			total.addTariffPeriod(p)

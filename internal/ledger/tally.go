@@ -20,6 +20,18 @@ type Bill struct {
 	Cost             float64 `json:"cost"`
 }
 
+// Plus adds two bills.
+func (b Bill) Plus(other Bill) Bill {
+	return b.combine(other, func(x, y float64) float64 { return x + y })
+}
+
+func (b Bill) combine(o Bill, add func(x, y float64) float64) Bill {
+	return Bill{
+		add(b.BaselineCost, o.BaselineCost), add(b.BaselineTurnover, o.BaselineTurnover), add(b.EnergyCost, o.EnergyCost),
+		add(b.TariffPaid, o.TariffPaid), add(b.TradePayment, o.TradePayment), add(b.Cost, o.Cost),
+	}
+}
+
 // RelativeSaving returns the saving as fair prices measure it, if there is
 // anything to measure it against.
 func (b Bill) RelativeSaving() (share float64, ok bool) {

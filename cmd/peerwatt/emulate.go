@@ -1,0 +1,54 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"log/slog"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/peerwatt/peerwatt/internal/emulator"
+)
+
+func emulateCommand() *cobra.Command {
+	var world worldFlags
+	var broker string
+	cmd := &cobra.Command{
+		Use:   "emulate SITE",
+		Short: "Play the site's hubs over MQTT",
+		Long: `Play the site's hubs over MQTT, in real time until interrupted.
+
+With --from, play those days as fast as the daemon answers, and be its clock. The
+daemon must then run with --clock external.`,
+		Args: oneFile,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := world.check(); err != nil {
+				return err
+			}
+			if world.from == "" && cmd.Flags().Changed("days") {
+				return errors.New("--days needs --from")
+			}
+			c, err := loadSite(args[0])
+			if err != nil {
+				return err
+			}
+			span, err := world.span(c.Site.Timezone)
+			if err != nil {
+				return err
+			}
+			hubs, err := emulator.Connect(c, cmp.Or(broker, c.Site.MQTT.Broker, c.Site.MQTT.Listen), world.errors, logger(cmd, slog.LevelInfo))
+			if err != nil {
+				return err
+			}
+			defer hubs.Close()
+			if world.from == "" {
+				return hubs.Follow(cmd.Context(), time.Now)
+			}
+			return hubs.Drive(cmd.Context(), span, showProgress(cmd, span))
+		},
+	}
+	cmd.Flags().StringVar(&broker, "broker", "", "the MQTT broker's `URL` (default: the site's, or else the daemon's embedded broker)")
+	world.register(cmd, "drive the daemon's clock from this `TIME`: a date, or RFC 3339")
+	return cmd
+}

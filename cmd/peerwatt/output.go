@@ -1,0 +1,66 @@
+package main
+
+import (
+	"encoding/json"
+	"io"
+	"log/slog"
+	"os"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/peerwatt/peerwatt/internal/emulator"
+	"github.com/peerwatt/peerwatt/internal/plan"
+)
+
+// progressEvery is how often long work says how it is doing, where there is no
+// terminal to draw a bar on.
+const progressEvery = 5 * time.Second
+
+func printText(cmd *cobra.Command, text string) error {
+	_, err := io.WriteString(cmd.OutOrStdout(), text)
+	return err
+}
+
+func printJSON[R *plan.Plan | simulationResult | feederResult](cmd *cobra.Command, result R) error {
+	return json.NewEncoder(cmd.OutOrStdout()).Encode(result)
+}
+
+func logger(cmd *cobra.Command, level slog.Level) *slog.Logger {
+	return slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: level}))
+}
+
+// showProgress returns a function to call with each simulated time.
+func showProgress(cmd *cobra.Command, span emulator.Span) func(time.Time) {
+	percent := func(t time.Time) int { return int(100 * t.Sub(span.From).Hours() / span.To.Sub(span.From).Hours()) }
+	if file, ok := cmd.ErrOrStderr().(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+		bar := progressbar.NewOptions(100, progressbar.OptionSetWriter(file),
+			progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())
+		return func(t time.Time) { _ = bar.Set(percent(t)) } // a bar that fails to draw harms nothing
+	}
+	last := time.Now()
+	return func(t time.Time) {
+		if time.Since(last) >= progressEvery {
+			last = time.Now()
+			cmd.PrintErrf("%d%% done\n", percent(t))
+		}
+	}
+}
+
+// showWaiting reports on work of unknown length, until its result is called.
+func showWaiting(cmd *cobra.Command, what string) (done func()) {
+	began, stop := time.Now(), make(chan struct{})
+	go func() {
+		for {
+			select {
+			case <-stop:
+				return
+			case <-time.After(progressEvery):
+				cmd.PrintErrf("%s, for %v so far\n", what, time.Since(began).Round(time.Second))
+			}
+		}
+	}()
+	return func() { stop <- struct{}{} }
+}

@@ -1,0 +1,52 @@
+package main
+
+import (
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/peerwatt/peerwatt/internal/plan"
+	"github.com/peerwatt/peerwatt/internal/report"
+	"github.com/peerwatt/peerwatt/mpc"
+)
+
+func planCommand() *cobra.Command {
+	var market marketFlags
+	var at string
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "plan SITE",
+		Short: "Clear one horizon, and show its dispatch, trades, tariffs and fair prices",
+		Args:  oneFile,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			c, err := market.load(args[0])
+			if err != nil {
+				return err
+			}
+			start := time.Now()
+			if at != "" {
+				if start, err = parseTime("--at", at, c.Site.Timezone); err != nil {
+					return err
+				}
+			}
+			done := showWaiting(cmd, "planning")
+			outcome, err := mpc.Plan(cmd.Context(), c, start)
+			done()
+			if err != nil {
+				return err
+			}
+			p, err := plan.New(cmd.Context(), c, outcome)
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				return printJSON(cmd, p)
+			}
+			return printText(cmd, report.Plan(c.Site, p))
+		},
+	}
+	market.register(cmd)
+	cmd.Flags().StringVar(&at, "at", "", "start with the step that holds this `TIME`: a date, or RFC 3339 (default now)")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON, with every device's schedule")
+	return cmd
+}

@@ -1,0 +1,210 @@
+// Package mqtt keeps a connection to a broker, and embeds one.
+package mqtt
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/url"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	paho "github.com/eclipse/paho.mqtt.golang"
+)
+
+const (
+	timeout      = 5 * time.Second
+	keepAlive    = 15 * time.Second
+	firstBackoff = 100 * time.Millisecond
+	lastBackoff  = 5 * time.Second
+	// inboxSize lets a thousand hubs report while a long plan is worked out.
+	inboxSize = 1 << 14
+	refused   = 0x80 // the result of a subscription that the broker denies
+)
+
+// ErrOffline reports that a message was not sent, for want of a connection.
+var ErrOffline = errors.New("not connected to the broker")
+
+// Options describes a link.
+type Options struct {
+	URL, ClientID string
+	Subscribe     []string
+	Presence      *Presence
+	Log           *slog.Logger
+}
+
+// Presence is a retained topic that says whether the link is up. It turns Online
+// once the subscriptions stand, and Offline is also the last will.
+type Presence struct{ Topic, Online, Offline string }
+
+// Message is one that arrived, or else the news that the link has come up.
+type Message struct {
+	Connected bool
+	Topic     string
+	Payload   []byte
+	Retained  bool
+}
+
+// Link is a connection that comes back by itself.
+//
+// Each attempt has a fresh client, with paho's own reconnection off. That one
+// does not subscribe again, and sends what was published offline late.
+type Link struct {
+	options  Options
+	broker   *url.URL
+	client   atomic.Pointer[paho.Client]
+	inbox    chan Message
+	overflow atomic.Bool
+	stop     context.CancelFunc
+	done     chan struct{}
+}
+
+// Dial starts to connect, and returns at once.
+func Dial(o Options) (*Link, error) {
+	broker, err := parseURL(o.URL)
+	if err != nil {
+		return nil, err
+	}
+	ctx, stop := context.WithCancel(context.Background())
+	l := &Link{options: o, broker: broker, inbox: make(chan Message, inboxSize), stop: stop, done: make(chan struct{})}
+	go l.keep(ctx)
+	return l, nil
+}
+
+func parseURL(text string) (*url.URL, error) {
+	if !strings.Contains(text, "://") {
+		text = "tcp://" + text
+	}
+	ports := map[string]string{"tcp": "1883", "mqtt": "1883", "ssl": "8883", "tls": "8883", "mqtts": "8883", "ws": "80", "wss": "443"}
+	u, err := url.Parse(text)
+	if err != nil || ports[u.Scheme] == "" || u.Hostname() == "" {
+		// The URL stays out of the message, as it may hold a password.
+		return nil, errors.New("the broker's URL must look like tcp://host:1883; the schemes are tcp, mqtt, ssl, tls, mqtts, ws and wss")
+	}
+	if u.Port() == "" {
+		u.Host = net.JoinHostPort(u.Hostname(), ports[u.Scheme])
+	}
+	return u, nil
+}
+
+// Messages delivers what arrives, in order.
+func (l *Link) Messages() <-chan Message { return l.inbox }
+
+// Publish sends a message at most once. Nothing is queued for later.
+func (l *Link) Publish(topic string, payload []byte) error {
+	client := l.client.Load()
+	if client == nil {
+		return ErrOffline
+	}
+	if err := wait(context.Background(), (*client).Publish(topic, 0, false, payload)); err != nil {
+		return fmt.Errorf("%w: %w", ErrOffline, err)
+	}
+	return nil
+}
+
+// Close says that the link is offline, and ends it.
+func (l *Link) Close() {
+	l.stop()
+	<-l.done
+}
+
+func (l *Link) keep(ctx context.Context) {
+	defer close(l.done)
+	log := l.options.Log.With("broker", l.broker.Redacted())
+	for backoff, reported := firstBackoff, false; ; backoff = min(2*backoff, lastBackoff) {
+		lost := make(chan error, 1)
+		client, err := l.connect(ctx, lost)
+		if err == nil {
+			log.Info("connected to the broker")
+			backoff, reported = firstBackoff, false
+			err = l.hold(ctx, client, lost)
+		}
+		l.client.Store(nil)
+		client.Disconnect(uint(time.Second.Milliseconds()))
+		if ctx.Err() == nil && !reported {
+			log.Warn("no connection to the broker; trying again until there is one", "error", err)
+			reported = true
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(backoff):
+		}
+	}
+}
+
+func (l *Link) connect(ctx context.Context, lost chan<- error) (paho.Client, error) {
+	o := paho.NewClientOptions().AddBroker(l.broker.String()).SetClientID(l.options.ClientID).
+		SetProtocolVersion(4).SetCleanSession(true).SetAutoReconnect(false).
+		SetConnectTimeout(timeout).SetWriteTimeout(timeout).SetKeepAlive(keepAlive).
+		SetConnectionLostHandler(func(_ paho.Client, err error) { lost <- err }).
+		SetDefaultPublishHandler(func(_ paho.Client, m paho.Message) {
+			l.deliver(Message{Topic: m.Topic(), Payload: m.Payload(), Retained: m.Retained()})
+		})
+	if p := l.options.Presence; p != nil {
+		o.SetWill(p.Topic, p.Offline, 1, true)
+	}
+	client := paho.NewClient(o)
+	if err := wait(ctx, client.Connect()); err != nil {
+		return client, err
+	}
+	l.client.Store(&client)
+	for _, topic := range l.options.Subscribe {
+		token := client.Subscribe(topic, 0, nil)
+		if err := wait(ctx, token); err != nil {
+			return client, err
+		}
+		if granted, ok := token.(*paho.SubscribeToken); ok && granted.Result()[topic] == refused {
+			return client, fmt.Errorf("the broker refuses a subscription to %s", topic)
+		}
+	}
+	return client, nil
+}
+
+// hold announces a connection, and returns when it is lost or no longer wanted.
+func (l *Link) hold(ctx context.Context, client paho.Client, lost <-chan error) error {
+	p := l.options.Presence
+	if p != nil {
+		if err := wait(context.WithoutCancel(ctx), client.Publish(p.Topic, 1, true, p.Online)); err != nil {
+			return err
+		}
+	}
+	l.deliver(Message{Connected: true})
+	select {
+	case err := <-lost:
+		return err
+	case <-ctx.Done():
+	}
+	if p != nil { // a clean disconnect discards the will
+		return wait(context.WithoutCancel(ctx), client.Publish(p.Topic, 1, true, p.Offline))
+	}
+	return nil
+}
+
+// deliver never blocks, as a handler that does makes paho drop the connection.
+func (l *Link) deliver(m Message) {
+	select {
+	case l.inbox <- m:
+		if len(l.inbox) < inboxSize/2 {
+			l.overflow.Store(false)
+		}
+	default:
+		if !l.overflow.Swap(true) {
+			l.options.Log.Warn("messages arrive faster than they are used, and some are dropped")
+		}
+	}
+}
+
+func wait(ctx context.Context, token paho.Token) error {
+	select {
+	case <-token.Done():
+		return token.Error()
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(timeout):
+		return errors.New("the broker does not answer")
+	}
+}

@@ -1,0 +1,20 @@
+package wire
+
+// ReportKind says who sent a Report.
+type ReportKind int
+
+// The senders.
+const (
+	HubReport ReportKind = iota
+	FeederReport
+	Tick
+)
+
+// Report is any message that the daemon listens to. The Time of its State
+// applies to all kinds.
+type Report struct {
+	Kind ReportKind
+	Hub  string
+	State
+	FeederImportKW Number
+}
