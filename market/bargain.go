@@ -122,13 +122,14 @@ func (b *bargain) leastShortfall(ctx context.Context, pairs []lot) (float64, err
 func (b *bargain) fairestSavings(ctx context.Context, pairs []lot, shortfall float64) ([]float64, error) {
 	p, extras, accounts := b.model(pairs)
 	savings, shortfalls := b.savings(p, accounts)
-	p.Between(-qp.Inf, shortfall+1e-10*b.size(), shortfalls...)
+	p.Between(-qp.Inf, shortfall+1e-9*b.size(), shortfalls...)
+	// Deviations are in money, like the rest, which keeps the problem well scaled.
 	mean := p.Free()
 	for i, m := range b.members {
 		if b.weighed(i) {
 			deviation := p.Free()
-			p.Equal(0, deviation.Times(1), mean.Times(1), savings[i].Times(-1/m.Scale()))
-			p.Product(deviation, deviation, 1)
+			p.Equal(0, deviation.Times(1), mean.Times(1), savings[i].Times(-b.size()/m.Scale()))
+			p.Product(deviation, deviation, 1/(b.size()*b.size()))
 		}
 	}
 	s, err := p.Solve(ctx)

@@ -58,13 +58,16 @@ func newKKT(s *standard) *kkt {
 }
 
 // factor factorises the system for a new barrier diagonal.
-func (k *kkt) factor(barrier []float64) bool {
+//
+// The rows' regularisation leaves each row unmet by itself times its dual's step.
+// It therefore shrinks as the duals grow, which they do where a penalty is paid.
+func (k *kkt) factor(barrier []float64, largestDual float64) bool {
 	for ; k.regularisation <= mostRegularisation; k.regularisation *= 10 {
 		for j, h := range barrier {
 			k.diagonal[j] = k.pDiagonal[j] + h + k.regularisation
 		}
 		for i := len(barrier); i < len(k.diagonal); i++ {
-			k.diagonal[i] = -k.regularisation
+			k.diagonal[i] = -k.regularisation / max(1, largestDual)
 		}
 		if k.ldl.Factor(k.diagonal) {
 			return true

@@ -61,7 +61,7 @@ func (m *method) start() bool {
 		m.barrier[b.col]++
 		m.rhs[b.col] += b.value
 	}
-	if !m.kkt.factor(m.barrier) {
+	if !m.kkt.factor(m.barrier, 0) {
 		return false
 	}
 	copy(m.rhs[n:], m.b)
@@ -111,7 +111,7 @@ func (m *method) step() bool {
 	for k, b := range m.bounds {
 		m.barrier[b.col] += at.z[k] / at.s[k]
 	}
-	if !m.kkt.factor(m.barrier) {
+	if !m.kkt.factor(m.barrier, maxAbs(at.y)) {
 		return false
 	}
 
@@ -137,6 +137,10 @@ func (m *method) step() bool {
 	}
 
 	primal, dual := min(1, toBoundary*longestStep(at.s, d.s)), min(1, toBoundary*longestStep(at.z, d.z))
+	if len(m.p.Row) > 0 { // with curvature, unequal steps undo the dual residual and can cycle
+		primal = min(primal, dual)
+		dual = primal
+	}
 	floats.AddScaled(at.x, primal, d.x)
 	floats.AddScaled(at.s, primal, d.s)
 	floats.AddScaled(at.y, dual, d.y)

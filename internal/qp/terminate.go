@@ -67,7 +67,7 @@ func (m *method) infeasible(y []float64) bool {
 // unbounded reports whether the objective falls for ever along ray, with no
 // row or bound in the way.
 func (m *method) unbounded(ray []float64) bool {
-	fall := -floats.Dot(m.q, ray)
+	fall := -floats.Dot(m.q, ray) / maxAbs(m.q)
 	if !(fall > certainty*maxAbs(ray)) {
 		return false
 	}
