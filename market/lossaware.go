@@ -24,7 +24,7 @@ func (p lossAware) choose(ctx context.Context, hubs follower) (*response, []stri
 	}
 	if floor.recovers() {
 		if floor.extraLossCost > floor.noise && overRecovers(floor) {
-			return floor, []string{"the tariff's floor brings in " + amounts(floor)}, nil
+			return floor, []string{"its floor brings in " + amounts(floor)}, nil
 		}
 		return floor, nil, nil
 	}
@@ -44,16 +44,16 @@ func (p lossAware) choose(ctx context.Context, hubs follower) (*response, []stri
 	case r == nil:
 		return p.fallBack(ctx, s)
 	case r.revenue == 0:
-		return r, []string{"the loss-aware tariff stops the trades whose losses no lower rate recovers"}, nil
+		return r, []string{"it stops the trades whose losses no lower rate recovers"}, nil
 	case overRecovers(r):
-		return r, []string{"traded volume jumps at the loss-aware tariff, so the least revenue that recovers is " + amounts(r)}, nil
+		return r, []string{"traded volume jumps near these rates, so the least revenue that recovers is " + amounts(r)}, nil
 	}
 	return r, nil, nil
 }
 
 // fallBack uses the previous rates if they recover, and else a constant one.
 func (p lossAware) fallBack(ctx context.Context, s search) (*response, []string, error) {
-	const reason = "no loss-aware tariff was found; "
+	const reason = "no loss-aware rates were found; "
 	if p.previous != nil {
 		r, err := s.hubs.respond(ctx, p.previous)
 		if err != nil {
@@ -75,7 +75,11 @@ func (p lossAware) fallBack(ctx context.Context, s search) (*response, []string,
 }
 
 func amounts(r *response) string {
-	return fmt.Sprintf("%.2f, against an extra loss cost of %.2f", r.revenue, r.extraLossCost)
+	decimals := 2
+	if r.revenue < 1 { // enough to show a margin of 1%
+		decimals = 5
+	}
+	return fmt.Sprintf("%.*f, against an extra loss cost of %.*f", decimals, r.revenue, decimals, r.extraLossCost)
 }
 
 // lossDistance returns how far apart each two hubs' marginal loss factors are,

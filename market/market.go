@@ -6,6 +6,8 @@ package market
 
 import (
 	"context"
+	"fmt"
+	"time"
 
 	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/forecast"
@@ -57,6 +59,9 @@ func Clear(ctx context.Context, c *community.Community, h Horizon) (*Outcome, er
 	chosen, warnings, err := tariff.choose(ctx, hubs)
 	if err != nil {
 		return nil, err
+	}
+	for i, warning := range warnings {
+		warnings[i] = fmt.Sprintf("the tariff from %s: %s", h.Steps[0].From.UTC().Format(time.RFC3339), warning)
 	}
 	return &Outcome{
 		Baseline: baseline, Traded: chosen.dispatch, Rates: chosen.rates, KeptRates: h.KeepRates,

@@ -1,0 +1,119 @@
+// Package testsite builds communities for tests.
+package testsite
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/peerwatt/peerwatt/config"
+	"github.com/peerwatt/peerwatt/internal/community"
+	"github.com/peerwatt/peerwatt/internal/testenv"
+)
+
+// Parse loads a site from its text.
+func Parse(t testing.TB, text string) *community.Community {
+	t.Helper()
+	return load(t, testenv.File(t, "site.yaml", text))
+}
+
+// Reference loads a site of the reference data, such as "campus-5".
+func Reference(t testing.TB, name string) *community.Community {
+	t.Helper()
+	return load(t, testenv.Data(t, "sites/"+name+".yaml"))
+}
+
+func load(t testing.TB, path string) *community.Community {
+	t.Helper()
+	site, err := config.Load(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	c, err := community.Load(site)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c
+}
+
+const degenerate = `
+step: 1h
+prices: {buy: 0.3, sell: 0.1}
+weather: {irradiance: 500}
+feeder: {builtin: ieee33, load_factor: 0.2}
+hubs: `
+
+// Degenerate holds the texts of sites in which something is missing or coincides.
+var Degenerate = map[string]string{
+	"one hub":            degenerate + "[{name: a, bus: 9, electricity: 5, devices: [{type: pv, peak_kw: 20}]}]",
+	"no devices":         degenerate + "[{name: a, bus: 9, electricity: 5}, {name: b, bus: 20, electricity: 7}]",
+	"two hubs on a bus":  degenerate + "[{name: a, bus: 9, electricity: 5}, {name: b, bus: 9, devices: [{type: pv, peak_kw: 20}]}]",
+	"hubs at the source": degenerate + "[{name: a, bus: 1, electricity: 5}, {name: b, bus: 1, devices: [{type: pv, peak_kw: 20}]}]",
+	"no demand":          degenerate + "[{name: a, bus: 9}, {name: b, bus: 20, devices: [{type: battery, capacity_kwh: 9, max_kw: 3}]}]",
+	"nothing at all":     "step: 1h\nprices: {buy: 0}\nhubs: [{name: a}, {name: b}]",
+}
+
+// Random returns the text of a small site with awkward prices, limits and
+// devices, from the size of a flat to that of a factory.
+func Random(seed uint64) string {
+	g := generator{Rand: rand.New(rand.NewPCG(seed, 7))}
+	g.size = math.Pow(10, g.between(0, 2.6))
+
+	var text strings.Builder
+	fmt.Fprintf(&text, "timezone: Europe/Zurich\nstep: %s\nhorizon: 12h\nreplan: %s\nsettle: 24h\n", g.pick("1h", "2h"), g.pick("2h", "6h", "12h"))
+	fmt.Fprintf(&text, "prices: {buy: %s, sell: %s, gas: %.3f}\n",
+		g.pick("0.25", g.daily(0.15, 0.4), g.daily(0.15, 0.4), g.daily(-0.15, 0.5)),
+		g.pick("0", "0.1", g.daily(0.02, 0.14), g.daily(-0.1, 0.2)), g.between(0.04, 0.13))
+	fmt.Fprintf(&text, "weather: {irradiance: %s}\n", g.daily(-300, 900))
+	fmt.Fprintf(&text, "market: {network_cost: %s, tariff: %s}\n", g.pick("none", "none", "none", "losses", "imports"),
+		g.pick("{}", "{}", "{}", "{value: 0.03}", "{floor: 0.0005}", "{policy: constant, value: 0.01}"))
+	if g.IntN(6) > 0 {
+		fmt.Fprintf(&text, "feeder: {builtin: ieee33, load_factor: %s, voltage: %s, ratings: %s}\n",
+			g.pick("0", "0.05", g.daily(0, 0.5)), g.pick("{}", "{}", "{min: 0.96, max: 1.02}"),
+			g.pick("[]", "[]", fmt.Sprintf("[{from: 6, to: 7, kva: %.0f}]", g.between(100, 700))))
+	}
+	text.WriteString("hubs:\n")
+	for h := range 1 + g.IntN(5) {
+		fmt.Fprintf(&text, "- {name: h%d, bus: %d, electricity: %s, heat: %s, devices: [%s]}\n", h, 1+g.IntN(33),
+			g.pick("0", g.daily(0, g.size), g.daily(0, g.size)), g.pick("0", g.daily(0, g.size)), g.devices())
+	}
+	return text.String()
+}
+
+type generator struct {
+	*rand.Rand
+	size float64 // kW
+}
+
+func (g generator) between(low, high float64) float64 { return low + (high-low)*g.Float64() }
+
+func (g generator) pick(choices ...string) string { return choices[g.IntN(len(choices))] }
+
+func (g generator) daily(low, high float64) string {
+	values := make([]string, 24)
+	for i := range values {
+		values[i] = fmt.Sprintf("%.3f", g.between(low, high))
+	}
+	return "{daily: [" + strings.Join(values, ",") + "]}"
+}
+
+func (g generator) devices() string {
+	const store = ", capacity_kwh: %.2f, efficiency: %s, retention: %s, soc: {min: 0.1, max: 0.9, start: %s, end: 0.5}"
+	var devices []string
+	for _, kind := range []string{
+		"pv, peak_kw", "solar_thermal, area_m2", "chp, max_kw", "boiler, max_kw", "heat_pump, max_kw",
+		"heat_dump, max_kw", "battery, max_kw", "heat_store, max_kw",
+	} {
+		if g.IntN(2) == 0 {
+			continue
+		}
+		device := fmt.Sprintf("{type: %s: %.2f", kind, g.size*g.between(0.2, 2))
+		if strings.HasPrefix(kind, "battery") || strings.HasPrefix(kind, "heat_store") {
+			device += fmt.Sprintf(store, g.size*g.between(0.5, 4), g.pick("0.9", "0.95", "1"), g.pick("1", "0.99"), g.pick("0.5", "0.5", "0.05", "1"))
+		}
+		devices = append(devices, device+"}")
+	}
+	return strings.Join(devices, ", ")
+}

@@ -1,0 +1,144 @@
+package market_test
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/peerwatt/peerwatt/internal/testenv"
+	"github.com/peerwatt/peerwatt/market"
+)
+
+func ExampleFairPrices() {
+	// A farm sold a shop 100 kWh, for which the retailer pays 0.10 and asks 0.30.
+	members := []market.Member{
+		{Name: "farm", Cost: 60, BaselineCost: 50, BaselineTurnover: 70},
+		{Name: "shop", Cost: 120, BaselineCost: 150, BaselineTurnover: 150},
+	}
+	deliveries := []market.Delivery{{Buyer: 1, Seller: 0, KWh: 100, Sell: 0.1, Buy: 0.3}}
+	pricing, err := market.FairPrices(context.Background(), members, deliveries, market.PriceRules{})
+	if err != nil {
+		panic(err)
+	}
+	fmt.Printf("at %.3f per kWh, the farm saves %.0f%% and the shop %.0f%%\n", pricing.Prices[0],
+		100*(1-(60+pricing.Payments[0])/50), 100*(1-(120+pricing.Payments[1])/150))
+	// Output: at 0.150 per kWh, the farm saves 10% and the shop 10%
+}
+
+func member(name string, baseline, cost float64) market.Member {
+	return market.Member{Name: name, Cost: cost, BaselineCost: baseline, BaselineTurnover: math.Abs(baseline)}
+}
+
+func TestFairPricesMatchHandCalculations(t *testing.T) {
+	sale := []market.Delivery{{Buyer: 1, Seller: 0, KWh: 100, Sell: 0.1, Buy: 0.3}}
+	for name, c := range map[string]struct {
+		members    []market.Member
+		deliveries []market.Delivery
+		unbounded  bool
+		prices     []float64
+		warning    string
+	}{
+		"an exporter is weighed by a tenth of its turnover": {
+			members:    []market.Member{{Name: "a", Cost: 10, BaselineTurnover: 500}, member("b", 150, 120)},
+			deliveries: sale, prices: []float64{0.15},
+		},
+		"the band holds a price back": {
+			members: []market.Member{member("a", 100, 100), member("b", 900, 870)}, deliveries: sale, prices: []float64{0.1},
+		},
+		"unless the site lifts it": {
+			members: []market.Member{member("a", 100, 100), member("b", 900, 870)}, deliveries: sale, unbounded: true, prices: []float64{0.03},
+		},
+		"equally fair prices keep near the midpoints": {
+			members:    []market.Member{member("a", 100, 140), member("b", 300, 220)},
+			deliveries: []market.Delivery{sale[0], {Buyer: 1, Seller: 0, KWh: 100, Sell: 0.3, Buy: 0.5}},
+			prices:     []float64{0.15, 0.35},
+		},
+		"a hub without trade is left out": {
+			members:    []market.Member{member("a", 50, 60), member("b", 150, 120), member("c", 80, 80)},
+			deliveries: sale, prices: []float64{0.15}, warning: "hub c traded nothing",
+		},
+		"a hub without turnover is not weighed": {
+			members:    []market.Member{member("a", 0, 25), member("b", 150, 120)},
+			deliveries: sale, prices: []float64{0.25}, warning: "hub a has no baseline turnover",
+		},
+		"a loss that no price mends is named": {
+			members:    []market.Member{member("a", 50, 87), member("b", 150, 110)},
+			deliveries: sale, prices: []float64{0.3}, warning: "hub a is 7.00 worse off",
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			p, err := market.FairPrices(t.Context(), c.members, c.deliveries, market.PriceRules{Unbounded: c.unbounded})
+			if err != nil {
+				t.Fatal(err)
+			}
+			wantValues(t, "the price", p.Prices, c.prices...)
+			if mentions(p.Warnings, c.warning) != (c.warning != "") {
+				t.Errorf("the warnings are %q, want %q", p.Warnings, c.warning)
+			}
+		})
+	}
+}
+
+func TestFairPricesRefuseNonsense(t *testing.T) {
+	members := []market.Member{member("a", 1, 1), member("b", 1, 1)}
+	for _, d := range []market.Delivery{{KWh: 1}, {Buyer: 2, KWh: 1}, {Buyer: 1}, {Buyer: 1, KWh: math.NaN()}} {
+		_, err := market.FairPrices(t.Context(), members, []market.Delivery{d}, market.PriceRules{})
+		testenv.WantError(t, err, "delivery 0")
+	}
+}
+
+func TestNoOtherPricesAreFairer(t *testing.T) {
+	for seed := range uint64(300) {
+		rng := rand.New(rand.NewPCG(seed, 1))
+		n, size := 2+rng.IntN(6), math.Pow(10, 5*rng.Float64()-1)
+		members := make([]market.Member, n)
+		for i := range members {
+			baseline := size * (40*rng.Float64() - 5)
+			members[i] = member(fmt.Sprint(i), baseline, baseline)
+		}
+		// Every member trades, and every price in the band leaves both sides a gain.
+		deliveries := make([]market.Delivery, n+rng.IntN(20))
+		for k := range deliveries {
+			d := market.Delivery{Buyer: k % n, Seller: (k + 1 + rng.IntN(n-1)) % n, KWh: size * (0.01 + 20*rng.Float64()), Sell: 0.1 * rng.Float64()}
+			d.Buy = d.Sell + 0.3*rng.Float64()
+			members[d.Buyer].Cost -= d.KWh * d.Buy
+			members[d.Seller].Cost += d.KWh * d.Sell
+			deliveries[k] = d
+		}
+		savings := func(prices []float64) []float64 {
+			shares := make([]float64, n)
+			for i, m := range members {
+				shares[i] = (m.BaselineCost - m.Cost) / m.Scale()
+			}
+			for k, d := range deliveries {
+				shares[d.Buyer] -= prices[k] * d.KWh / members[d.Buyer].Scale()
+				shares[d.Seller] += prices[k] * d.KWh / members[d.Seller].Scale()
+			}
+			return shares
+		}
+
+		p, err := market.FairPrices(t.Context(), members, deliveries, market.PriceRules{})
+		if err != nil {
+			t.Fatal(seed, err)
+		}
+		if len(p.Warnings) > 0 || slices.Min(savings(p.Prices)) < -1e-9 {
+			t.Errorf("seed %d: the savings are %v, with the warnings %q", seed, savings(p.Prices), p.Warnings)
+		}
+		// The variance is convex, so prices that no single change betters are best.
+		spread := stat.StdDev(savings(p.Prices), nil)
+		for k, d := range deliveries {
+			for _, edge := range []float64{d.Sell, d.Buy} {
+				other := slices.Clone(p.Prices)
+				other[k] += (edge - other[k]) / 50
+				if fairer := stat.StdDev(savings(other), nil); fairer < spread-1e-4 {
+					t.Errorf("seed %d: moving price %d takes the spread from %g to %g", seed, k, spread, fairer)
+				}
+			}
+		}
+	}
+}
