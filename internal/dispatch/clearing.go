@@ -2,6 +2,7 @@ package dispatch
 
 import (
 	"math"
+	"slices"
 
 	"github.com/peerwatt/peerwatt/forecast"
 	"github.com/peerwatt/peerwatt/internal/hub"
@@ -115,6 +116,10 @@ func (c *Clearing) read(steps []forecast.Step) {
 				step.Trades = append(step.Trades, trade.Trade{Buyer: o.buyer, Seller: o.seller, KW: kw})
 			}
 		}
+		// Passing power on never pays, as rates obey the triangle inequality. What
+		// there is of it is rounding too.
+		bought := trade.Bought(len(c.hubs), step.Trades)
+		step.Trades = slices.DeleteFunc(step.Trades, func(t trade.Trade) bool { return bought[t.Buyer] <= 0 || bought[t.Seller] >= 0 })
 		step.Trades = trade.Deliver(step.Trades, step.NetKW())
 	}
 }

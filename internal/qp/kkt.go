@@ -76,6 +76,9 @@ func (k *kkt) factor(barrier []float64, largestDual float64) bool {
 	return false
 }
 
+// stiffen raises the regularisation for the factorisations to come.
+func (k *kkt) stiffen() { k.regularisation = min(10*k.regularisation, mostRegularisation) }
+
 // solve finds x for the right side b, with iterative refinement.
 func (k *kkt) solve(x, b []float64) {
 	copy(x, b)

@@ -9,6 +9,17 @@ import (
 // toBoundary is the share of the way to the nearest bound that a step may go.
 const toBoundary = 0.995
 
+// blockedStep is a step so short that, from a feasible point, rounding must have
+// spoilt its direction.
+const blockedStep = 1e-3
+
+// Mehrotra's heuristics can cycle. A cautious step only aims to cut the gap to a
+// fixed share, and keeps further from the bounds. That is slower, but sure.
+const (
+	cautiousCentring   = 0.2
+	cautiousToBoundary = 0.9
+)
+
 // bound is the constraint sign·(x[col] - value) ≥ 0.
 type bound struct {
 	col         int32
@@ -26,6 +37,7 @@ type method struct {
 	kkt    *kkt
 
 	at, direction point
+	cautious      bool
 
 	// What is left of the optimality conditions at the iterate.
 	px, dualResidual, rowResidual, boundResidual []float64
@@ -115,37 +127,56 @@ func (m *method) step() bool {
 		return false
 	}
 
-	// Predict: aim straight at zero complementarity.
-	for k := range m.target {
-		m.target[k] = -at.s[k] * at.z[k]
-	}
-	m.newton()
-
-	// Correct: centre by as much as the prediction fell short, and make up for
-	// its second-order error.
-	if len(m.bounds) > 0 {
-		primal, dual := min(1, longestStep(at.s, d.s)), min(1, longestStep(at.z, d.z))
-		gap, predicted := floats.Dot(at.s, at.z), 0.0
-		for k := range m.target {
-			predicted += (at.s[k] + primal*d.s[k]) * (at.z[k] + dual*d.z[k])
-		}
-		centre := math.Pow(min(1, predicted/gap), 3) * gap / float64(len(m.bounds))
-		for k := range m.target {
-			m.target[k] += centre - d.s[k]*d.z[k]
-		}
-		m.newton()
+	reach := toBoundary
+	if m.cautious {
+		reach = cautiousToBoundary
+		m.aim(cautiousCentring)
+	} else {
+		m.aim(0) // predict
+		m.correct()
 	}
 
-	primal, dual := min(1, toBoundary*longestStep(at.s, d.s)), min(1, toBoundary*longestStep(at.z, d.z))
+	primal, dual := min(1, reach*longestStep(at.s, d.s)), min(1, reach*longestStep(at.z, d.z))
 	if len(m.p.Row) > 0 { // with curvature, unequal steps undo the dual residual and can cycle
 		primal = min(primal, dual)
 		dual = primal
+	}
+	if max(primal, dual) < blockedStep && m.primalError() < looseTolerance {
+		m.kkt.stiffen()
 	}
 	floats.AddScaled(at.x, primal, d.x)
 	floats.AddScaled(at.s, primal, d.s)
 	floats.AddScaled(at.y, dual, d.y)
 	floats.AddScaled(at.z, dual, d.z)
 	return true
+}
+
+// aim finds the direction that makes every product s·z a share of their mean.
+func (m *method) aim(share float64) {
+	centre := share * floats.Dot(m.at.s, m.at.z) / float64(len(m.bounds))
+	for k := range m.target {
+		m.target[k] = centre - m.at.s[k]*m.at.z[k]
+	}
+	m.newton()
+}
+
+// correct centres a predicted direction by as much as it falls short, and makes
+// up for its second-order error.
+func (m *method) correct() {
+	if len(m.bounds) == 0 {
+		return
+	}
+	at, d := m.at, m.direction
+	primal, dual := min(1, longestStep(at.s, d.s)), min(1, longestStep(at.z, d.z))
+	gap, predicted := floats.Dot(at.s, at.z), 0.0
+	for k := range m.target {
+		predicted += (at.s[k] + primal*d.s[k]) * (at.z[k] + dual*d.z[k])
+	}
+	centre := math.Pow(min(1, predicted/gap), 3) * gap / float64(len(m.bounds))
+	for k := range m.target {
+		m.target[k] += centre - d.s[k]*d.z[k]
+	}
+	m.newton()
 }
 
 // newton finds the direction that removes the residuals and changes each

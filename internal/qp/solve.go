@@ -25,6 +25,7 @@ func (p *Problem) Solve(ctx context.Context) (*Solution, error) {
 	m := newMethod(s)
 	best := &Solution{method: m, x: make([]float64, len(s.q)), y: make([]float64, len(s.b))}
 	closest, closestAt := Inf, 0
+	milestone := Inf // the closest at the last check for progress
 
 	for ok := m.start(); ok; ok = m.step() {
 		if err := ctx.Err(); err != nil {
@@ -50,7 +51,9 @@ func (p *Problem) Solve(ctx context.Context) (*Solution, error) {
 		if closest <= tolerance || stuck || math.IsNaN(distance) || best.Iterations == maxIterations {
 			break
 		}
-		best.Iterations++
+		if best.Iterations++; best.Iterations%progressEvery == 0 {
+			m.cautious, milestone = closest > milestone/2, closest
+		}
 	}
 
 	if closest > looseTolerance {
