@@ -1,0 +1,162 @@
+package simulation
+
+import (
+	"encoding/json"
+	"flag"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/peerwatt/peerwatt/internal/community"
+	"github.com/peerwatt/peerwatt/internal/emulator"
+	"github.com/peerwatt/peerwatt/internal/ledger"
+	"github.com/peerwatt/peerwatt/internal/plan"
+	"github.com/peerwatt/peerwatt/internal/schedule"
+	"github.com/peerwatt/peerwatt/internal/testenv"
+	"github.com/peerwatt/peerwatt/internal/testsite"
+	"github.com/peerwatt/peerwatt/mpc"
+)
+
+var randomSites = flag.Uint64("sites", 60, "how many random sites to simulate")
+
+// simulate runs a site, and checks what must hold of every statement.
+func simulate(t *testing.T, c *community.Community, from string, days int, e emulator.Errors) []ledger.Statement {
+	t.Helper()
+	span := emulator.Span{From: testenv.Time(t, from)}
+	span.To = schedule.AddDays(span.From, days, c.Site.Timezone)
+	statements, err := Run(t.Context(), c, span, e, func(time.Time) {})
+	if err != nil {
+		t.Fatal(err)
+	}
+	reached := span.From
+	for _, s := range statements {
+		if _, err := json.Marshal(s); err != nil || !s.From.Equal(reached) {
+			t.Errorf("the statement from %v follows %v, and encodes with the error %v", s.From, reached, err)
+		}
+		reached = s.To
+		checkMoney(t, s)
+	}
+	if !reached.Equal(span.To) {
+		t.Errorf("the statements end at %v", reached)
+	}
+	return statements
+}
+
+func checkMoney(t *testing.T, s ledger.Statement) {
+	t.Helper()
+	cents := func(amount float64) int {
+		testenv.Near(t, "an amount in cents", 100*amount, math.Round(100*amount), 1e-5)
+		return int(math.Round(100 * amount))
+	}
+	says := func(part string) bool { return strings.Contains(strings.Join(s.Warnings, "\n"), part) }
+	payments, tariffs := 0, 0
+	for _, h := range s.Hubs {
+		payments, tariffs = payments+cents(h.TradePayment), tariffs+cents(h.TariffPaid)
+		if cents(h.Cost) != cents(h.EnergyCost)+cents(h.TariffPaid)+cents(h.TradePayment) || h.EstimatedSteps > 0 {
+			t.Errorf("this bill does not add up, or is estimated: %+v", h)
+		}
+		if h.Cost > h.BaselineCost && !says(fmt.Sprintf("hub %s is %.2f worse off", h.Name, h.Cost-h.BaselineCost)) {
+			t.Errorf("%+v is worse off, and the warnings are %q", h, s.Warnings)
+		}
+	}
+	if payments != 0 || tariffs != cents(s.Feeder.TariffRevenue) {
+		t.Errorf("the payments leave %d cents, and the hubs pay %d of the tariffs' %v", payments, tariffs, s.Feeder.TariffRevenue)
+	}
+	if short := s.Feeder.TariffRevenue < s.Feeder.ExtraLossCost; short != says("tariffs fell") {
+		t.Errorf("the feeder has %+v, and the warnings are %q", s.Feeder, s.Warnings)
+	}
+}
+
+func TestRandomSitesSettleToTheCent(t *testing.T) {
+	for seed := range *randomSites {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			// The clocks go back on the second day.
+			c, e := testsite.Parse(t, testsite.Random(seed)), emulator.Errors{Size: 0.15 * float64(seed%3), Seed: seed}
+			if statements := simulate(t, c, "2025-10-25T00:00:00+02:00", 2, e); len(statements) != 2 {
+				t.Errorf("there are %d statements", len(statements))
+			}
+		})
+	}
+}
+
+func TestDegenerateSitesGetAStatement(t *testing.T) {
+	for name, site := range testsite.Degenerate {
+		t.Run(name, func(t *testing.T) {
+			if statements := simulate(t, testsite.Parse(t, site), "2025-05-05T00:00:00Z", 1, emulator.Errors{Size: 0.1}); len(statements) != 1 {
+				t.Errorf("there are %d statements", len(statements))
+			}
+		})
+	}
+}
+
+// The emulator's physics and the ledger's replay are written apart from the model.
+func TestWithoutErrorsTheMetersShowThePlan(t *testing.T) {
+	const from = "2019-12-02T00:00:00Z"
+	c := testsite.Reference(t, "tight-5")
+	outcome, err := mpc.Plan(t.Context(), c, testenv.Time(t, from))
+	if err != nil {
+		t.Fatal(err)
+	}
+	p, err := plan.New(t.Context(), c, outcome)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := simulate(t, c, from, 1, emulator.Errors{})[0]
+	for h, bill := range s.Hubs {
+		testenv.Near(t, "the baseline of "+bill.Name, bill.BaselineCost, p.Hubs[h].BaselineCost, 0.006)
+		testenv.Near(t, "the cost of "+bill.Name, bill.Cost, p.Hubs[h].Cost, 0.03)
+	}
+	testenv.Near(t, "the extra loss cost", s.Feeder.ExtraLossCost, p.Feeder.ExtraLossCost, 0.006)
+}
+
+func TestAHubAloneSavesNothingWhateverTheWeather(t *testing.T) {
+	c := testsite.Parse(t, `
+step: 1h
+replan: 24h
+prices: {buy: {default: 0.2, periods: [{from: "06:00", to: "22:00", value: 0.35}]}, sell: 0.05, gas: 0.1}
+weather: {irradiance: {default: 0, periods: [{from: "08:00", to: "17:00", value: 600}]}}
+hubs:
+- name: a
+  electricity: 40
+  heat: 90
+  devices:
+  - {type: pv, peak_kw: 90}
+  - {type: solar_thermal, area_m2: 40}
+  - {type: chp, max_kw: 20}
+  - {type: heat_pump, max_kw: 30}
+  - {type: boiler, max_kw: 200}
+  - {type: battery, capacity_kwh: 60, max_kw: 20}`)
+	exact := simulate(t, c, "2025-05-05T00:00:00Z", 3, emulator.Errors{})[0].Hubs[0]
+	bill := simulate(t, c, "2025-05-05T00:00:00Z", 3, emulator.Errors{Size: 0.3, Seed: 1})[0].Hubs[0]
+	if bill.Cost != bill.BaselineCost || bill.Cost == exact.Cost {
+		t.Errorf("with errors the bill is %+v, and without %+v", bill, exact)
+	}
+}
+
+func TestAYearOfMeasuredData(t *testing.T) {
+	c := testsite.Reference(t, "campus-5")
+	statements := simulate(t, c, "2019-01-01T00:00:00Z", 365, emulator.Errors{})
+	total := ledger.Total(statements, c.Site.Timezone)
+	if len(statements) != 41 || len(total.TariffPeriods) != 365 {
+		t.Errorf("%d statements hold %d days", len(statements), len(total.TariffPeriods))
+	}
+	if slices.ContainsFunc(total.Hubs, func(h ledger.HubBill) bool { return h.Cost >= h.BaselineCost }) {
+		t.Errorf("not every hub gains: %+v", total.Hubs)
+	}
+	for _, day := range total.TariffPeriods {
+		if day.TariffRevenue < day.ExtraLossCost-0.025 { // five payments are each rounded to a cent
+			t.Errorf("the tariffs fall short: %+v", day)
+		}
+	}
+}
+
+func TestASpanBeyondTheDataIsRefusedAtOnce(t *testing.T) {
+	from := testenv.Time(t, "2019-12-30T00:00:00Z")
+	_, err := Run(t.Context(), testsite.Reference(t, "campus-5"), emulator.Span{From: from, To: from.AddDate(0, 0, 9)}, emulator.Errors{},
+		func(time.Time) { t.Error("the simulation began") })
+	testenv.WantError(t, err, "campus-5.yaml:", ".csv covers")
+}
