@@ -139,9 +139,9 @@ func checkMoney(t *testing.T, r result) {
 }
 
 func TestRandomSitesKeepTheRules(t *testing.T) {
-	// The listed seeds are hard on the solver: they pay large penalties, or make
-	// steps of unequal length cycle.
-	seeds := []uint64{724, 1124, 2229, 3036, 4101, 4260, 4619, 4812, 5789, 16052, 17541}
+	// The listed seeds are hard on the solver: they pay large penalties, spoil a
+	// factorisation, or make its steps cycle.
+	seeds := []uint64{724, 1124, 2229, 3036, 4101, 4260, 4619, 4812, 5789, 16052, 17541, 49357}
 	for seed := range *randomSites {
 		seeds = append(seeds, seed)
 	}

@@ -8,10 +8,9 @@ import (
 const (
 	// The regularisation makes the system quasi-definite, so that it factorises
 	// in any order. It acts as a proximal term centred on the current iterate,
-	// and so does not move the solution. It starts at the least value and
-	// grows where rounding calls for it.
-	leastRegularisation = 1e-9
-	mostRegularisation  = 1e-3
+	// and so does not move the solution. It starts small, and grows up to this
+	// where rounding calls for it.
+	mostRegularisation = 1e-3
 
 	// A solve is refined until its residual is this small against the right
 	// side, or stops falling.
@@ -32,10 +31,10 @@ type kkt struct {
 	pDiagonal, diagonal, residual, trial []float64
 }
 
-func newKKT(s *standard) *kkt {
+func newKKT(s *standard, regularisation float64) *kkt {
 	n, size := len(s.q), len(s.q)+len(s.b)
 	k := &kkt{
-		p: s.p, a: s.a, regularisation: leastRegularisation, pDiagonal: make([]float64, n),
+		p: s.p, a: s.a, regularisation: regularisation, pDiagonal: make([]float64, n),
 		diagonal: make([]float64, size), residual: make([]float64, size), trial: make([]float64, size),
 	}
 	entries := make([]sparse.Entry, 0, len(s.a.Row)+len(s.p.Row)/2)
@@ -75,9 +74,6 @@ func (k *kkt) factor(barrier []float64, largestDual float64) bool {
 	}
 	return false
 }
-
-// stiffen raises the regularisation for the factorisations to come.
-func (k *kkt) stiffen() { k.regularisation = min(10*k.regularisation, mostRegularisation) }
 
 // solve finds x for the right side b, with iterative refinement.
 func (k *kkt) solve(x, b []float64) {

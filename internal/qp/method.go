@@ -9,10 +9,6 @@ import (
 // toBoundary is the share of the way to the nearest bound that a step may go.
 const toBoundary = 0.995
 
-// blockedStep is a step so short that, from a feasible point, rounding must have
-// spoilt its direction.
-const blockedStep = 1e-3
-
 // Mehrotra's heuristics can cycle. A cautious step only aims to cut the gap to a
 // fixed share, and keeps further from the bounds. That is slower, but sure.
 const (
@@ -45,8 +41,8 @@ type method struct {
 	barrier, target, rhs, solved []float64
 }
 
-func newMethod(s *standard) *method {
-	m := &method{standard: s, kkt: newKKT(s)}
+func newMethod(s *standard, a attempt) *method {
+	m := &method{standard: s, kkt: newKKT(s, a.regularisation), cautious: a.cautious}
 	for j := range s.q {
 		if s.lower[j] > -Inf {
 			m.bounds = append(m.bounds, bound{int32(j), 1, s.lower[j]})
@@ -140,9 +136,6 @@ func (m *method) step() bool {
 	if len(m.p.Row) > 0 { // with curvature, unequal steps undo the dual residual and can cycle
 		primal = min(primal, dual)
 		dual = primal
-	}
-	if max(primal, dual) < blockedStep && m.primalError() < looseTolerance {
-		m.kkt.stiffen()
 	}
 	floats.AddScaled(at.x, primal, d.x)
 	floats.AddScaled(at.s, primal, d.s)

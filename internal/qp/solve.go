@@ -15,6 +15,16 @@ var (
 	ErrStalled    = errors.New("the solver did not converge")
 )
 
+// attempt is one way to run the method.
+type attempt struct {
+	regularisation float64
+	cautious       bool
+}
+
+// Very rarely the first attempt stalls, because its steps cycle or rounding spoils
+// a factorisation. The others start afresh, more slowly.
+var attempts = []attempt{{1e-9, false}, {1e-8, true}, {1e-6, true}}
+
 // Solve finds an optimum. It stops within one iteration when ctx ends.
 func (p *Problem) Solve(ctx context.Context) (*Solution, error) {
 	s, err := standardise(p)
@@ -22,20 +32,29 @@ func (p *Problem) Solve(ctx context.Context) (*Solution, error) {
 		return nil, err
 	}
 	s.scale()
-	m := newMethod(s)
-	best := &Solution{method: m, x: make([]float64, len(s.q)), y: make([]float64, len(s.b))}
+	var solution *Solution
+	for _, a := range attempts {
+		if solution, err = newMethod(s, a).run(ctx, p.Scale); !errors.Is(err, ErrStalled) {
+			break
+		}
+	}
+	return solution, err
+}
+
+// run iterates until the method ends. scale is Problem.Scale.
+func (m *method) run(ctx context.Context, scale float64) (*Solution, error) {
+	best := &Solution{method: m, x: make([]float64, len(m.q)), y: make([]float64, len(m.b))}
 	closest, closestAt := Inf, 0
-	milestone := Inf // the closest at the last check for progress
 
 	for ok := m.start(); ok; ok = m.step() {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		m.updateResiduals()
-		distance := m.distance(p.Scale)
+		distance := m.distance(scale)
 		if distance < closest {
 			closest, closestAt = distance, best.Iterations
-			best.Objective = m.objective() / s.costScale
+			best.Objective = m.objective() / m.costScale
 			copy(best.x, m.at.x)
 			copy(best.y, m.at.y)
 		}
@@ -51,9 +70,7 @@ func (p *Problem) Solve(ctx context.Context) (*Solution, error) {
 		if closest <= tolerance || stuck || math.IsNaN(distance) || best.Iterations == maxIterations {
 			break
 		}
-		if best.Iterations++; best.Iterations%progressEvery == 0 {
-			m.cautious, milestone = closest > milestone/2, closest
-		}
+		best.Iterations++
 	}
 
 	if closest > looseTolerance {

@@ -21,8 +21,6 @@ const (
 	// patience is how many iterations may pass without a new best iterate once
 	// there is an inaccurate solution.
 	patience = 5
-	// If so many iterations do not halve the error, as many cautious ones follow.
-	progressEvery = 15
 )
 
 // objective returns the scaled objective at the iterate.
@@ -40,12 +38,9 @@ func (m *method) distance(scale float64) float64 {
 	gap := floats.Dot(at.s, at.z)
 	// Residuals open the gap between the primal and dual objectives further.
 	drift := floats.Dot(at.x, m.dualResidual) + floats.Dot(at.y, m.rowResidual) + floats.Dot(at.z, m.boundResidual)
+	primal := max(maxAbs(m.rowResidual), maxAbs(m.boundResidual)) / (1 + maxAbs(at.x))
 	dual := maxAbs(m.dualResidual) / (1 + max(maxAbs(m.q), maxAbs(m.px)))
-	return max(m.primalError(), dual, max(gap, math.Abs(gap+drift))/(scale*m.costScale))
-}
-
-func (m *method) primalError() float64 {
-	return max(maxAbs(m.rowResidual), maxAbs(m.boundResidual)) / (1 + maxAbs(m.at.x))
+	return max(primal, dual, max(gap, math.Abs(gap+drift))/(scale*m.costScale))
 }
 
 // infeasible reports whether y, taken as multipliers of the rows, proves that
