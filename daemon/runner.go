@@ -78,8 +78,8 @@ func (r *runner) step(ctx context.Context, now time.Time) error {
 	took := r.clock.Now().Sub(began)
 	r.setpoints = out.Setpoints
 	r.publish(out)
-	if ctx.Err() != nil {
-		return nil
+	if errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
+		return nil // the daemon is stopping
 	}
 
 	r.recorder.Health(now, out, took, err)

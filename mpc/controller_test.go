@@ -147,28 +147,28 @@ hubs:
 }
 
 // startSOC works back from a plan to the state that it took a lossless 10 kWh store to be in.
-func startSOC(out mpc.Output, hub int, baseline bool) float64 {
+func startSOC(out mpc.Output, baseline bool) float64 {
 	d := out.Plan.Traded
 	if baseline {
 		d = out.Plan.Baseline
 	}
-	op := d.Steps[0].Operations[hub][0]
+	op := d.Steps[0].Operations[0][0]
 	return op.SOC + op.ElectricKW/10
 }
 
 func TestPlansStartFromTheMeasuredState(t *testing.T) {
 	r := newRig(t, "replan: 4h"+home)
-	testenv.Near(t, "the site file's state", startSOC(r.step(midnight), 0, false), 0.5, 1e-6)
+	testenv.Near(t, "the site file's state", startSOC(r.step(midnight), false), 0.5, 1e-6)
 
 	r.report("home", hour(1), `{"devices": {"battery": {"soc": 0.2}}}`)
 	out := r.step(hour(1)) // a first measurement does not wait for the schedule
-	testenv.Near(t, "the measured state", startSOC(out, 0, false), 0.2, 1e-6)
-	testenv.Near(t, "the baseline's state", startSOC(out, 0, true), 0.2, 1e-6)
+	testenv.Near(t, "the measured state", startSOC(out, false), 0.2, 1e-6)
+	testenv.Near(t, "the baseline's state", startSOC(out, true), 0.2, 1e-6)
 
 	r.step(hour(2))
 	r.step(hour(3))
 	silent := r.step(hour(4))
-	testenv.Near(t, "the estimate", startSOC(silent, 0, false), out.Plan.Traded.Steps[2].Operations[0][0].SOC, 1e-6)
+	testenv.Near(t, "the estimate", startSOC(silent, false), out.Plan.Traded.Steps[2].Operations[0][0].SOC, 1e-6)
 	if warnings := strings.Join(silent.Plan.Warnings, "\n"); !strings.Contains(warnings, "battery has not reported since 2025-05-05T01:00:00Z") {
 		t.Errorf("the warnings are %q", warnings)
 	}
@@ -189,10 +189,10 @@ hubs:
 	for h := range 12 {
 		before = r.step(hour(float64(h)))
 	}
-	if traded, alone := startSOC(before, 0, false), startSOC(before, 0, true); traded < 0.799 || alone > 0.7 {
+	if traded, alone := startSOC(before, false), startSOC(before, true); traded < 0.799 || alone > 0.7 {
 		t.Errorf("within the period, the battery holds %g with trading and %g without", traded, alone)
 	}
-	testenv.Near(t, "the baseline's state in the next period", startSOC(r.step(hour(12)), 0, true), 0.8, 1e-3)
+	testenv.Near(t, "the baseline's state in the next period", startSOC(r.step(hour(12)), true), 0.8, 1e-3)
 }
 
 func TestAFailedReplanLeavesTheLastPlanInForce(t *testing.T) {
@@ -236,5 +236,5 @@ func TestBadFieldsAreNamedAndTheRestIsUsed(t *testing.T) {
 	testenv.WantError(t, r.observe("home", midnight, `{"devices": {"battery": {"soc": 55}}}`), "battery.soc is not between 0 and 1")
 	testenv.WantError(t, r.observe("home", midnight, `{"heat_kw": "unavailable", "gas_kwh": null, "devices": {"battery": {"soc": "0.9"}, "car": {}}}`),
 		"heat_kw is not a number", `no device "car"`)
-	testenv.Near(t, "the state", startSOC(r.step(midnight), 0, false), 0.9, 1e-6)
+	testenv.Near(t, "the state", startSOC(r.step(midnight), false), 0.9, 1e-6)
 }

@@ -61,12 +61,26 @@ func (b *Bus) Decode(m mqtt.Message) (wire.Report, error) {
 		}
 	}
 	if err != nil {
-		return r, fmt.Errorf("the payload is not a JSON object with its time in RFC 3339: %w", err)
+		return r, explain(err)
 	}
 	if m.Retained && r.Time.IsZero() {
 		return r, errors.New("a retained message without a time is of unknown age")
 	}
 	return r, nil
+}
+
+// explain words why a payload did not decode. It quotes none of it, so that a
+// fault that recurs reads the same and is logged once.
+func explain(err error) error {
+	misplaced, isType := errors.AsType[*json.UnmarshalTypeError](err)
+	_, isSyntax := errors.AsType[*json.SyntaxError](err)
+	switch {
+	case isType && misplaced.Field != "":
+		return fmt.Errorf("%s must hold JSON objects by name", misplaced.Field)
+	case isType || isSyntax:
+		return errors.New("the payload is not a JSON object")
+	}
+	return errors.New("its time must be in RFC 3339 with a zone, such as 2025-01-31T14:00:00Z")
 }
 
 // SendSetpoints publishes one setpoint for each hub.

@@ -25,7 +25,10 @@ func profiles(start time.Time) string {
 	for i := range 24 * len(weather) {
 		at, day := start.Add(time.Duration(i)*time.Hour), weather[i/24]
 		hour := float64(at.Hour()) + 0.5
-		bump := func(centre, width float64) float64 { return math.Exp(-math.Pow((hour-centre)/width, 2)) }
+		bump := func(centre, width float64) float64 {
+			away := (hour - centre) / width
+			return math.Exp(-away * away)
+		}
 		workday := 1.0
 		if at.Weekday() == time.Saturday || at.Weekday() == time.Sunday {
 			workday = 0.2

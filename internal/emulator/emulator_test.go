@@ -29,9 +29,9 @@ hubs:
 	e.Command(0, wire.Setpoint{ValidFrom: start, ValidUntil: start.Add(time.Hour), Devices: map[string]wire.DeviceSetpoint{
 		"pv": {LimitKW: wire.Known(15)}, "chp": {ElectricKW: wire.Known(100)}, "battery": {ElectricKW: wire.Known(9)},
 	}})
-	after := func(hours time.Duration, exportKWh, gasKWh float64) wire.State {
+	after := func(hours int, exportKWh, gasKWh float64) wire.State {
 		t.Helper()
-		if err := e.Run(start.Add(hours * time.Hour)); err != nil {
+		if err := e.Run(start.Add(time.Duration(hours) * time.Hour)); err != nil {
 			t.Fatal(err)
 		}
 		s := e.States()[0]

@@ -84,7 +84,7 @@ func (d Device) OutputKW(op Operation) float64 {
 }
 
 // CommandedByHeat reports whether the device is rated and commanded by its heat.
-func (d Device) CommandedByHeat() bool { return d.Heat && !(d.Electric && d.Gas) }
+func (d Device) CommandedByHeat() bool { return d.Heat && (!d.Electric || !d.Gas) }
 
 // AvailableKW returns what the sun offers a solar device, and 0 for any other.
 func (d Device) AvailableKW(s forecast.Step) float64 {

@@ -70,10 +70,10 @@ type every struct {
 }
 
 func (e every) Next(after time.Time) time.Time {
-	for n := after.Sub(e.anchor)/e.interval - 1; ; n++ {
-		t := e.anchor.Add(n * e.interval)
+	for elapsed := after.Sub(e.anchor).Truncate(e.interval) - e.interval; ; elapsed += e.interval {
+		t := e.anchor.Add(elapsed)
 		if e.interval%day == 0 {
-			t = AddDays(e.anchor, int(n*e.interval/day), e.zone)
+			t = AddDays(e.anchor, int(elapsed/day), e.zone)
 		}
 		if t.After(after) {
 			return t

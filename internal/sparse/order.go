@@ -150,7 +150,8 @@ func (g *quotientGraph) prune(i, clique int32) {
 			other.size = 0
 		}
 	}
-	v.cliques = append(cliques, clique)
+	cliques = append(cliques, clique)
+	v.cliques = cliques
 	neighbours := v.neighbours[:0]
 	for _, j := range v.neighbours {
 		if other := &g.nodes[j]; other.weight > 0 && other.mark != g.stamp {

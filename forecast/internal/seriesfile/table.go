@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -64,16 +65,13 @@ func Read(path string) (*Table, error) {
 	return t, nil
 }
 
+var quotedPattern = regexp.MustCompile(`"[^"]*"?`)
+
 // separator picks from the first line. Commas come last, as they also occur in
 // numbers and names.
 func separator(text string) rune {
 	first, _, _ := strings.Cut(strings.TrimSpace(text), "\n")
-	var unquoted string
-	for i, part := range strings.Split(first, `"`) {
-		if i%2 == 0 {
-			unquoted += part
-		}
-	}
+	unquoted := quotedPattern.ReplaceAllString(first, "")
 	for _, candidate := range "\t;" {
 		if strings.ContainsRune(unquoted, candidate) {
 			return candidate

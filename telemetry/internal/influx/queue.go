@@ -23,12 +23,11 @@ const (
 	lastBackoff  = 30 * time.Second
 )
 
-// Tags and Fields describe a point. Fields are always floats, since InfluxDB
-// refuses a field whose type changes.
-type (
-	Tags   map[string]string
-	Fields map[string]float64
-)
+// Tags say what a point is about.
+type Tags map[string]string
+
+// Fields are always floats, since InfluxDB refuses a field whose type changes.
+type Fields map[string]float64
 
 // Queue holds points until the server has taken them.
 type Queue struct {

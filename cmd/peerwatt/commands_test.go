@@ -1,0 +1,125 @@
+package main
+
+import (
+	"encoding/json"
+	"maps"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/peerwatt/peerwatt/internal/testenv"
+)
+
+// peerwatt runs a command that must succeed, and returns its standard output.
+func peerwatt(t *testing.T, args ...string) string {
+	t.Helper()
+	stdout, stderr := &testenv.Log{}, &testenv.Log{}
+	if err := run(t.Context(), args, stdout, stderr); err != nil {
+		t.Fatalf("%q: %v\n%s", args, err, stderr)
+	}
+	return stdout.String()
+}
+
+func wantMatches(t *testing.T, text string, patterns ...string) {
+	t.Helper()
+	for _, pattern := range patterns {
+		if !regexp.MustCompile(pattern).MatchString(text) {
+			t.Errorf("nothing matches %q in:\n%s", pattern, text)
+		}
+	}
+}
+
+func TestDemoShowsLossesRisingAndFalling(t *testing.T) {
+	out := peerwatt(t, "demo")
+	wantMatches(t, out, "profiles are generated", `added feeder losses in [1-8] of 9 tariff periods, and lowered them in [1-8]\.`)
+	savings := regexp.MustCompile(`(?m)^(?:baths|factory|flats|offices|school) .* (\d+\.\d)$`).FindAllStringSubmatch(out, -1)
+	if len(savings) != 5 || strings.Contains(out, "Warning") {
+		t.Errorf("want five hubs that save, and no warning:\n%s", out)
+	}
+}
+
+func TestANewUsersFirstCommands(t *testing.T) {
+	site := filepath.Join(t.TempDir(), "site.yaml")
+	peerwatt(t, "init", site)
+	wantMatches(t, peerwatt(t, "check", site), "my-community", "farm", "33 buses")
+	wantMatches(t, peerwatt(t, "plan", site, "--at", "2025-06-02"), "Mon 00:00", `flats +farm +\d`, "Total")
+	wantMatches(t, peerwatt(t, "simulate", site, "--from", "2025-06-30", "--days", "2", "--forecast-error", "0.1"), "2025-06-30 00:00 to 2025-07-02 00:00")
+	wantMatches(t, peerwatt(t, "feeder", "ieee33"), `202\.68`, `0\.913`)
+
+	if err := os.WriteFile(site, []byte("mine"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	testenv.WantError(t, run(t.Context(), []string{"init", site}, &testenv.Log{}, &testenv.Log{}), "already exists")
+	if text, err := os.ReadFile(site); string(text) != "mine" {
+		t.Errorf("init left %q and %v", text, err)
+	}
+}
+
+// keys lists the paths of all keys in some JSON, without array indices.
+func keys(prefix string, value json.RawMessage, found map[string]bool) {
+	var object map[string]json.RawMessage
+	var array []json.RawMessage
+	if json.Unmarshal(value, &object) == nil {
+		for key, inner := range object {
+			found[prefix+key] = string(inner) != "null"
+			keys(prefix+key+".", inner, found)
+		}
+	} else if json.Unmarshal(value, &array) == nil {
+		for _, inner := range array {
+			keys(prefix, inner, found)
+		}
+	}
+}
+
+// Other programs rely on these keys, so none may ever go.
+func TestJSONKeepsItsKeys(t *testing.T) {
+	const bill = ` currency warnings hubs.name hubs.baseline_cost hubs.baseline_turnover hubs.energy_cost hubs.tariff_paid
+		hubs.trade_payment hubs.cost feeder.extra_loss_cost feeder.tariff_revenue`
+	site := testenv.File(t, "site.yaml", peerwatt(t, "init", "-"))
+	for want, args := range map[string][]string{
+		`start step_seconds hubs.net_kw hubs.import_kw hubs.export_kw hubs.baseline_net_kw hubs.devices.name hubs.devices.electric_kw
+		hubs.devices.heat_kw hubs.devices.gas_kw hubs.devices.soc trades.a trades.b trades.kw trades.price trades.tariff
+		feeder.loss_kw feeder.baseline_loss_kw feeder.min_voltage feeder.max_voltage` + bill: {"plan", site, "--at", "2025-06-02T00:00:00+02:00"},
+		`from to traded_kwh hubs.estimated_steps feeder.loss_kwh feeder.baseline_loss_kwh periods.from tariff_periods.from
+		tariff_periods.to tariff_periods.traded_kwh tariff_periods.loss_kwh tariff_periods.baseline_loss_kwh
+		tariff_periods.extra_loss_cost tariff_periods.tariff_revenue` + bill: {"simulate", site, "--from", "2025-06-30", "--days", "2"},
+		`buses loss_kw min_voltage max_voltage`: {"feeder", "ieee33"},
+	} {
+		out, found := peerwatt(t, append(args, "--json")...), map[string]bool{}
+		keys("", json.RawMessage(out), found)
+		for key := range strings.FieldsSeq(want) {
+			if !found[key] {
+				t.Errorf("%s lacks %s, and has %v", args[0], key, slices.Sorted(maps.Keys(found)))
+			}
+		}
+		if strings.Contains(out, "+02:00") {
+			t.Errorf("%s gives a time that is not in UTC", args[0])
+		}
+	}
+}
+
+func TestBadArgumentsNameTheirCause(t *testing.T) {
+	site := testenv.File(t, "site.yaml", peerwatt(t, "init", "-"))
+	for want, args := range map[string][]string{
+		"expected one file":        {"plan"},
+		"nowhere.yaml":             {"check", "nowhere.yaml"},
+		"site.yaml":                {"feeder", site},
+		`--at: "tomorrow"`:         {"plan", site, "--at", "tomorrow"},
+		"--tariff: constant needs": {"plan", site, "--tariff", "constant"},
+		"--clearing":               {"plan", site, "--clearing", "auction"},
+		"--days must be":           {"simulate", site, "--days", "0"},
+		"--forecast-error must be": {"simulate", site, "--forecast-error", "10"},
+		"--days needs --from":      {"emulate", site, "--days", "2"},
+		`--clock: "sundial"`:       {"run", site, "--clock", "sundial"},
+		"the broker's URL must":    {"run", site, "--broker", "ftp://127.0.0.1"},
+		`bad.yaml:1: `:             {"run", testenv.File(t, "bad.yaml", "horizn: 1h")},
+	} {
+		stdout := &testenv.Log{}
+		if testenv.WantError(t, run(t.Context(), args, stdout, &testenv.Log{}), want); stdout.String() != "" {
+			t.Errorf("%q printed %s", args, stdout)
+		}
+	}
+}

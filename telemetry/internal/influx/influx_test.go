@@ -1,0 +1,114 @@
+package influx
+
+import (
+	"context"
+	"io"
+	"math"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/peerwatt/peerwatt/config"
+	"github.com/peerwatt/peerwatt/internal/testenv"
+)
+
+func newQueue(t *testing.T, c config.InfluxDB, token string) (*Queue, *testenv.Log) {
+	t.Helper()
+	log := &testenv.Log{}
+	q, err := NewQueue(c, token, log.Logger())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return q, log
+}
+
+func TestPointsWaitForARealServerAndArriveAsFloats(t *testing.T) {
+	address := testenv.FreeAddress(t)
+	q, log := newQueue(t, config.InfluxDB{URL: "http://" + address, Database: "my-site"}, "")
+	q.Add("m", Tags{"hub": "a b,c=d"}, Fields{"kw": 80, "bad": math.NaN()}, time.Unix(1, 0))
+	q.Add("m", Tags{"hub": "a b,c=d"}, Fields{"bad": math.Inf(1)}, time.Unix(2, 0))
+	q.Add("m", Tags{"hub": "a b,c=d"}, Fields{"kw": 80.5}, time.Unix(3, 0))
+	log.Await(t, "points wait in memory")
+	defer q.Close(t.Context())
+
+	server := testenv.InfluxDB(t, address)
+	log.Await(t, "takes points again")
+	q.Add("m", Tags{"hub": "late"}, Fields{"kw": 1e-9}, time.Unix(4, 5))
+	var rows [][]string
+	testenv.Eventually(t, "all points are there", func() bool { rows = server.Query(t, "my-site", "SELECT * FROM m"); return len(rows) == 3 })
+	want := [][]string{
+		{`"1970-01-01T00:00:01Z"`, `"a b,c=d"`, "80"}, {`"1970-01-01T00:00:03Z"`, `"a b,c=d"`, "80.5"},
+		{`"1970-01-01T00:00:04.000000005Z"`, `"late"`, "1e-9"},
+	}
+	if diff := cmp.Diff(want, rows); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestEachAPIGetsItsPathAndLogin(t *testing.T) {
+	requests := &testenv.Log{}
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		body, _ := io.ReadAll(r.Body)
+		_, _ = io.WriteString(requests, r.URL.String()+" "+r.Header.Get("Authorization")+" "+strings.TrimSpace(string(body))+"\n")
+		w.WriteHeader(http.StatusNoContent)
+	}))
+	defer server.Close()
+	for _, c := range []config.InfluxDB{{URL: server.URL + "/behind", Database: "db"}, {URL: server.URL, Org: "us & them", Bucket: "b"}} {
+		q, _ := newQueue(t, c, "me:pw")
+		q.Add("m", Tags{"site": "s"}, Fields{"kw": 1}, time.Unix(0, 7))
+		q.Close(t.Context())
+	}
+	want := "/behind/write?db=db Basic bWU6cHc= m,site=s kw=1 7\n/api/v2/write?bucket=b&org=us+%26+them&precision=ns Token me:pw m,site=s kw=1 7\n"
+	if diff := cmp.Diff(want, requests.String()); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestARefusedBatchDoesNotBlockTheNext(t *testing.T) {
+	taken := &testenv.Log{}
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if body, _ := io.ReadAll(r.Body); strings.HasPrefix(string(body), "bad") {
+			http.Error(w, "field type conflict", http.StatusBadRequest)
+		} else {
+			_, _ = taken.Write(body)
+		}
+	}))
+	defer server.Close()
+	q, log := newQueue(t, config.InfluxDB{URL: server.URL, Database: "db"}, "")
+	defer q.Close(t.Context())
+	q.Add("bad", Tags{"site": "s"}, Fields{"kw": 1}, time.Unix(1, 0))
+	log.Await(t, "field type conflict")
+	q.Add("good", Tags{"site": "s"}, Fields{"kw": 1}, time.Unix(1, 0))
+	taken.Await(t, "good")
+}
+
+func TestAHungServerBlocksNobody(t *testing.T) {
+	reached, release := make(chan struct{}, 10), make(chan struct{})
+	server := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { reached <- struct{}{}; <-release }))
+	defer server.Close()
+	defer close(release)
+
+	q, log := newQueue(t, config.InfluxDB{URL: server.URL, Database: "db"}, "")
+	for i := range capacity + 10 {
+		if q.Add("m", nil, Fields{"kw": 1}, time.Unix(int64(i), 0)); i == 0 {
+			<-reached
+		}
+	}
+	over, cancel := context.WithCancel(t.Context())
+	cancel()
+	q.Close(over)
+	if text := log.String(); strings.Count(text, "oldest points are dropped") != 1 || !strings.Contains(text, "points=100001") {
+		t.Errorf("the log says:\n%s", text)
+	}
+}
+
+func TestAURLWithALoginIsRefused(t *testing.T) {
+	for _, url := range []string{"127.0.0.1:8086", "http://me:pw@127.0.0.1:8086"} {
+		_, err := NewQueue(config.InfluxDB{URL: url}, "", nil)
+		testenv.WantError(t, err, "http://host:8086")
+	}
+}
