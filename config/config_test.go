@@ -87,7 +87,7 @@ func TestEachFaultGivesOneMessageWithItsLine(t *testing.T) {
 		{"step: 1h", "settle: monthly", "neither a duration"},
 		{"step: 1h", "settle: TZ=UTC", "site's timezone"},
 		{"step: 1h", "version: 2", "version 1"},
-		{"step: 1h", "currency: euro", "three-letter code"},
+		{"step: 1h", "currency: euro", "three capital letters"},
 		{"step: 1h", "market: {tariff: {policy: constant}}", "market.tariff.value: this key is required"},
 		{"step: 1h", "market: loss-aware", "expected keys and values"},
 		{"step: 1h", "name: again", `:3: not valid YAML: mapping key "name" already defined`},

@@ -54,7 +54,7 @@ func readSite(v value) *Site {
 		MQTT: readMQTT(o.get("mqtt")), InfluxDB: readInfluxDB(o.get("influxdb")),
 	}
 	if !currencyPattern.MatchString(s.Currency) {
-		o.get("currency").fail(fmt.Sprintf("%q is not a three-letter code such as EUR", s.Currency))
+		o.get("currency").fail(fmt.Sprintf("%q is not a code of three capital letters, such as EUR", s.Currency))
 	}
 	s.readTiming(o)
 	if feeder := o.get("feeder"); feeder.present() {

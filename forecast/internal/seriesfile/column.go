@@ -31,6 +31,10 @@ var noValue = []string{"", "-", "nan", "na", "n/a", "null"}
 
 // Column reads the series that spec describes, in the unit of its quantity.
 func (t *Table) Column(spec *config.Series, quantity Quantity) (*Column, error) {
+	stamps, err := t.stamps(spec.Timezone)
+	if err != nil {
+		return nil, err
+	}
 	index, err := t.column(spec.Column)
 	if err != nil {
 		return nil, err
@@ -39,10 +43,6 @@ func (t *Table) Column(spec *config.Series, quantity Quantity) (*Column, error) 
 	unit, err := parseUnit(cmp.Or(spec.Unit, stated), quantity)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", t.path, err)
-	}
-	stamps, err := t.stamps(spec.Timezone)
-	if err != nil {
-		return nil, err
 	}
 	values, err := t.numbers(index)
 	if err != nil {

@@ -22,7 +22,7 @@ func parseStamp(text string) (t time.Time, zoned bool, err error) {
 			return t.UTC(), strings.Contains(layout, "Z"), nil
 		}
 	}
-	return t, false, fmt.Errorf("%q is not a time such as 2025-01-31 14:00", text)
+	return t, false, fmt.Errorf("%q is not a time such as 2025-01-31 14:00, which the first column must hold", text)
 }
 
 // stamps returns each row's instant. The hour that autumn repeats is two hours,
