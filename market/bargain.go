@@ -3,6 +3,7 @@ package market
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/peerwatt/peerwatt/internal/qp"
 )
@@ -105,7 +106,7 @@ func (b *bargain) savings(p *qp.Problem, accounts []qp.Row) (savings []qp.Var, s
 // leastShortfall returns by how much in all the members must be worse off than
 // alone. It is normally zero.
 func (b *bargain) leastShortfall(ctx context.Context, pairs []lot) (float64, error) {
-	p, _, accounts := b.model(pairs)
+	p, extras, accounts := b.model(pairs)
 	_, shortfalls := b.savings(p, accounts)
 	for _, shortfall := range shortfalls {
 		p.Cost(shortfall.Var, 1)
@@ -115,7 +116,24 @@ func (b *bargain) leastShortfall(ctx context.Context, pairs []lot) (float64, err
 	if err != nil {
 		return 0, err
 	}
-	return max(s.Objective, 0), nil
+	shortfall := 0.0
+	for i, saving := range b.savingsIn(s, pairs, extras) {
+		if b.traded[i] {
+			shortfall += max(-saving, 0)
+		}
+	}
+	return shortfall, nil
+}
+
+// savingsIn takes the savings from a solution's payments, which puts them
+// exactly within reach of the next problem.
+func (b *bargain) savingsIn(s *qp.Solution, pairs []lot, extras []qp.Var) []float64 {
+	savings := slices.Clone(b.gains)
+	for k, pair := range pairs {
+		savings[pair.buyer] -= s.Value(extras[k])
+		savings[pair.seller] += s.Value(extras[k])
+	}
+	return savings
 }
 
 // fairestSavings minimises the variance of the relative savings.
@@ -136,13 +154,7 @@ func (b *bargain) fairestSavings(ctx context.Context, pairs []lot, shortfall flo
 	if err != nil {
 		return nil, err
 	}
-	// Savings taken from the payments are exactly within reach of the next stage.
-	fairest := append([]float64(nil), b.gains...)
-	for k, pair := range pairs {
-		fairest[pair.buyer] -= s.Value(extras[k])
-		fairest[pair.seller] += s.Value(extras[k])
-	}
-	return fairest, nil
+	return b.savingsIn(s, pairs, extras), nil
 }
 
 // nearestMarkups finds the least markups that are as fair as the given savings.

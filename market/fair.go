@@ -39,16 +39,12 @@ type PriceRules struct {
 type Pricing struct {
 	Prices   []float64 // per kWh, by delivery
 	Payments []float64 // by member; positive for one that pays
-	// Warnings names the members that could not be weighed, and those that no
-	// prices leave as well off as in their baseline.
+	// Warnings names the members that could not be weighed.
 	Warnings []string
 }
 
-// Sums below these count as nothing.
-const (
-	noTurnover  = 1e-4
-	noShortfall = 0.005
-)
+// noTurnover is a sum that counts as nothing.
+const noTurnover = 1e-4
 
 // FairPrices prices deliveries so that the members' relative savings vary least,
 // with no member worse off than in its baseline, or by as little as can be.
@@ -97,9 +93,6 @@ func FairPrices(ctx context.Context, members []Member, deliveries []Delivery, ru
 			p.Warnings = append(p.Warnings, fmt.Sprintf("hub %s traded nothing, so fair prices leave it out", m.Name))
 		} else if !b.weighed(i) {
 			p.Warnings = append(p.Warnings, fmt.Sprintf("hub %s has no baseline turnover, so its saving is not weighed", m.Name))
-		}
-		if shortfall := m.Cost + p.Payments[i] - m.BaselineCost; shortfall >= noShortfall {
-			p.Warnings = append(p.Warnings, fmt.Sprintf("hub %s is %.2f worse off than alone, and no trade prices can mend that", m.Name, shortfall))
 		}
 	}
 	return p, nil

@@ -66,9 +66,9 @@ func TestFairPricesMatchHandCalculations(t *testing.T) {
 			members:    []market.Member{member("a", 0, 25), member("b", 150, 120)},
 			deliveries: sale, prices: []float64{0.25}, warning: "hub a has no baseline turnover",
 		},
-		"a loss that no price mends is named": {
+		"a loss that no price mends is kept least": {
 			members:    []market.Member{member("a", 50, 87), member("b", 150, 110)},
-			deliveries: sale, prices: []float64{0.3}, warning: "hub a is 7.00 worse off",
+			deliveries: sale, prices: []float64{0.3},
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

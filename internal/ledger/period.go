@@ -110,7 +110,7 @@ func (p *period) settle(ctx context.Context) (Statement, error) {
 		bills[h].TradePayment, bills[h].Cost = payment, p.money.sum(bills[h].EnergyCost, bills[h].TariffPaid, payment)
 		s.Hubs[h].Bill = bills[h]
 	}
-	s.Warnings = append(append([]string{}, pricing.Warnings...), p.warnings()...)
+	s.Warnings = append([]string{}, slices.Concat(p.tally.WorseOff(bills), pricing.Warnings, p.warnings())...)
 	return s, nil
 }
 

@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/peerwatt/peerwatt/internal/community"
 	"github.com/peerwatt/peerwatt/internal/dispatch"
@@ -83,4 +84,17 @@ func (t *Tally) Bills(ctx context.Context) ([]Bill, *market.Pricing, error) {
 		}
 	}
 	return bills, pricing, nil
+}
+
+// WorseOff names the hubs whose bills exceed their baseline.
+func (t *Tally) WorseOff(bills []Bill) []string {
+	var warnings []string
+	code := t.community.Site.Currency
+	for h, b := range bills {
+		if excess := minorUnitsOf(code).round(b.Cost - b.BaselineCost); excess > 0 {
+			warnings = append(warnings, fmt.Sprintf("hub %s is %.*f worse off than alone, and no trade prices can mend that",
+				t.community.Hubs[h].Name, Decimals(code), excess))
+		}
+	}
+	return warnings
 }

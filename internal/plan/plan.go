@@ -75,7 +75,7 @@ func New(ctx context.Context, c *community.Community, o *market.Outcome) (*Plan,
 	}
 	p := &Plan{
 		Start: o.Traded.Steps[0].From, StepSeconds: c.Site.Step.Seconds(), Currency: c.Site.Currency,
-		Trades: trades(c, o, pricing.Prices), Warnings: append(append([]string{}, o.Warnings...), pricing.Warnings...),
+		Trades: trades(c, o, pricing.Prices), Warnings: append([]string{}, slices.Concat(o.Warnings, tally.WorseOff(bills), pricing.Warnings)...),
 		Feeder: Feeder{ExtraLossCost: o.ExtraLossCost, TariffRevenue: o.TariffRevenue},
 	}
 	for h, each := range c.Hubs {

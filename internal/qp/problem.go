@@ -36,7 +36,8 @@ func (v Var) Times(coefficient float64) Term { return Term{v, coefficient} }
 type Problem struct {
 	// Scale is the size of objective that the optimality tolerance refers to.
 	// If it is zero, the objective's own size serves, or 1 if that is less.
-	// Set it where penalties can dwarf the costs that matter.
+	// Set it where penalties can dwarf the costs that matter. The tolerance then
+	// covers the solution and not Objective, where they magnify its rounding.
 	Scale float64
 
 	lower, upper, q []float64

@@ -32,15 +32,15 @@ func (m *method) objective() float64 {
 // scale is Problem.Scale.
 func (m *method) distance(scale float64) float64 {
 	at := m.at
-	if scale == 0 {
-		scale = max(1, math.Abs(m.objective())/m.costScale)
-	}
 	gap := floats.Dot(at.s, at.z)
-	// Residuals open the gap between the primal and dual objectives further.
-	drift := floats.Dot(at.x, m.dualResidual) + floats.Dot(at.y, m.rowResidual) + floats.Dot(at.z, m.boundResidual)
+	if scale == 0 {
+		// Residuals open the gap between the primal and dual objectives further.
+		drift := floats.Dot(at.x, m.dualResidual) + floats.Dot(at.y, m.rowResidual) + floats.Dot(at.z, m.boundResidual)
+		gap, scale = max(gap, math.Abs(gap+drift)), max(1, math.Abs(m.objective())/m.costScale)
+	}
 	primal := max(maxAbs(m.rowResidual), maxAbs(m.boundResidual)) / (1 + maxAbs(at.x))
 	dual := maxAbs(m.dualResidual) / (1 + max(maxAbs(m.q), maxAbs(m.px)))
-	return max(primal, dual, max(gap, math.Abs(gap+drift))/(scale*m.costScale))
+	return max(primal, dual, gap/(scale*m.costScale))
 }
 
 // infeasible reports whether y, taken as multipliers of the rows, proves that

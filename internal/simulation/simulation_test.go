@@ -71,7 +71,13 @@ func checkMoney(t *testing.T, s ledger.Statement) {
 }
 
 func TestRandomSitesSettleToTheCent(t *testing.T) {
+	// In the listed ones a store comes within rounding of its band, or rounding
+	// changes by how much a hub is worse off.
+	seeds := []uint64{421, 1669, 3601, 3956}
 	for seed := range *randomSites {
+		seeds = append(seeds, seed)
+	}
+	for _, seed := range seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			// The clocks go back on the second day.
