@@ -58,6 +58,16 @@ func TestANewUsersFirstCommands(t *testing.T) {
 	}
 }
 
+func TestTheManualsSiteTrades(t *testing.T) {
+	page, err := os.ReadFile("../../docs/site-file.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, rest, _ := strings.Cut(string(page), "```yaml")
+	site, _, _ := strings.Cut(rest, "```")
+	wantMatches(t, peerwatt(t, "plan", testenv.File(t, "site.yaml", site), "--at", "2025-06-02"), `bakery +barn +\d`)
+}
+
 // keys lists the paths of all keys in some JSON, without array indices.
 func keys(prefix string, value json.RawMessage, found map[string]bool) {
 	var object map[string]json.RawMessage
