@@ -1,8 +1,9 @@
 package qp
 
 import (
-	"github.com/peerwatt/peerwatt/internal/sparse"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/peerwatt/peerwatt/internal/sparse"
 )
 
 const (
