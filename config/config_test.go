@@ -75,7 +75,7 @@ func TestEachFaultGivesOneMessageWithItsLine(t *testing.T) {
 		{"  gas: 0.1\n", "", "needs prices.gas"},
 		{"type: boiler, max_kw", "type: pv, peak_kw", "needs weather.irradiance"},
 		{"name: b", "name: a", `:15: hubs[1].name: the name "a" is already used on line 9`},
-		{"name: b", "name: b/#", "must be made of the letters"},
+		{"name: b", "name: b/#", "of the letters A to Z"},
 		{"  bus: 3\n", "", ":15: hubs[1].bus: this key is required"},
 		{"bus: 3", "bus: 3.5", "not a whole number"},
 		{"Europe/Zurich", "Zurich", "not a time zone"},

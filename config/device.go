@@ -25,18 +25,25 @@ type SOC struct{ Min, Max, Start, End float64 }
 type deviceType struct {
 	keys               []string
 	needsSun, needsGas bool
-	read               func(o object, d *Device)
+	// signals can be measured and setpoints commanded, besides the powers.
+	powers, signals, setpoints []string
+	read                       func(o object, d *Device)
 }
 
+var (
+	electric, thermal, both = []string{"electric_kw"}, []string{"heat_kw"}, []string{"electric_kw", "heat_kw"}
+	sun, limit              = []string{"available_kw"}, []string{"limit_kw"}
+)
+
 var deviceTypes = map[string]deviceType{
-	"pv": {keys: []string{"peak_kw"}, needsSun: true, read: func(o object, d *Device) {
+	"pv": {keys: []string{"peak_kw"}, needsSun: true, powers: electric, signals: sun, setpoints: limit, read: func(o object, d *Device) {
 		d.PeakKW = o.need("peak_kw").number(notNegative, 0)
 	}},
-	"solar_thermal": {keys: []string{"area_m2", "efficiency"}, needsSun: true, read: func(o object, d *Device) {
+	"solar_thermal": {keys: []string{"area_m2", "efficiency"}, needsSun: true, powers: thermal, signals: sun, setpoints: limit, read: func(o object, d *Device) {
 		d.AreaM2 = o.need("area_m2").number(notNegative, 0)
 		d.Efficiency = o.get("efficiency").number(efficiency, 0.5)
 	}},
-	"chp": {keys: []string{"max_kw", "electric_efficiency", "heat_efficiency"}, needsGas: true, read: func(o object, d *Device) {
+	"chp": {keys: []string{"max_kw", "electric_efficiency", "heat_efficiency"}, needsGas: true, powers: both, read: func(o object, d *Device) {
 		d.MaxKW = o.need("max_kw").number(notNegative, 0)
 		d.ElectricEfficiency = o.get("electric_efficiency").number(efficiency, 0.35)
 		d.HeatEfficiency = o.get("heat_efficiency").number(share, 0.5)
@@ -44,49 +51,51 @@ var deviceTypes = map[string]deviceType{
 			o.fail(fmt.Sprintf("the two efficiencies add up to %g, which must be %s", total, gasEfficiency.words))
 		}
 	}},
-	"boiler": {keys: []string{"max_kw", "efficiency"}, needsGas: true, read: func(o object, d *Device) {
+	"boiler": {keys: []string{"max_kw", "efficiency"}, needsGas: true, powers: thermal, read: func(o object, d *Device) {
 		d.MaxKW = o.need("max_kw").number(notNegative, 0)
 		d.Efficiency = o.get("efficiency").number(gasEfficiency, 0.9)
 	}},
-	"heat_pump": {keys: []string{"max_kw", "cop"}, read: func(o object, d *Device) {
+	"heat_pump": {keys: []string{"max_kw", "cop"}, powers: both, read: func(o object, d *Device) {
 		d.MaxKW = o.need("max_kw").number(notNegative, 0)
 		d.COP = o.get("cop").number(positive, 3)
 	}},
-	"heat_dump": {keys: []string{"max_kw"}, read: func(o object, d *Device) {
+	"heat_dump": {keys: []string{"max_kw"}, powers: thermal, read: func(o object, d *Device) {
 		d.MaxKW = o.need("max_kw").number(notNegative, 0)
 	}},
-	"battery":    storeType,
-	"heat_store": storeType,
+	"battery":    storeType(electric),
+	"heat_store": storeType(thermal),
 }
 
-var storeType = deviceType{
-	keys: []string{"capacity_kwh", "max_kw", "efficiency", "retention", "soc"},
-	read: func(o object, d *Device) {
-		d.CapacityKWh = o.need("capacity_kwh").number(positive, 1)
-		d.MaxKW = o.need("max_kw").number(notNegative, 0)
-		d.Efficiency = o.get("efficiency").number(efficiency, 0.95)
-		d.Retention = o.get("retention").number(efficiency, 1)
-
-		soc := o.get("soc").object("min", "max", "start", "end")
-		d.SOC.Min, d.SOC.Max = soc.get("min").number(share, 0), soc.get("max").number(share, 1)
-		inBand := func(v float64) float64 { return min(max(v, d.SOC.Min), d.SOC.Max) }
-		d.SOC.Start = soc.get("start").number(share, inBand(0.5))
-		d.SOC.End = soc.get("end").number(share, inBand(d.SOC.Start))
-		if d.SOC.Min > d.SOC.Max || d.SOC.End > d.SOC.Max {
-			soc.fail(fmt.Sprintf("min and end must not exceed max, which is %g", d.SOC.Max))
-		}
-	},
+func storeType(powers []string) deviceType {
+	return deviceType{keys: []string{"capacity_kwh", "max_kw", "efficiency", "retention", "soc"}, powers: powers, signals: []string{"soc"}, read: readStore}
 }
 
-func (s *Site) readDevice(v value, names uniqueNames) Device {
+func readStore(o object, d *Device) {
+	d.CapacityKWh = o.need("capacity_kwh").number(positive, 1)
+	d.MaxKW = o.need("max_kw").number(notNegative, 0)
+	d.Efficiency = o.get("efficiency").number(efficiency, 0.95)
+	d.Retention = o.get("retention").number(efficiency, 1)
+
+	soc := o.get("soc").object("min", "max", "start", "end")
+	d.SOC.Min, d.SOC.Max = soc.get("min").number(share, 0), soc.get("max").number(share, 1)
+	inBand := func(v float64) float64 { return min(max(v, d.SOC.Min), d.SOC.Max) }
+	d.SOC.Start = soc.get("start").number(share, inBand(0.5))
+	d.SOC.End = soc.get("end").number(share, inBand(d.SOC.Start))
+	if d.SOC.Min > d.SOC.Max || d.SOC.End > d.SOC.Max {
+		soc.fail(fmt.Sprintf("min and end must not exceed max, which is %g", d.SOC.Max))
+	}
+}
+
+// readDevice adds a device and its mappings to a hub.
+func (s *Site) readDevice(v value, h *Hub, names uniqueNames) {
 	o := v.anyObject()
 	var d Device
 	d.Type = o.need("type").choice("", slices.Sorted(maps.Keys(deviceTypes))...)
 	kind, known := deviceTypes[d.Type]
 	if !known {
-		return d
+		return
 	}
-	o.allow(append([]string{"name", "type"}, kind.keys...))
+	o.allow(append([]string{"name", "type", "measure", "command"}, kind.keys...))
 	d.Name = names.claim(o.get("name"), d.Type)
 	kind.read(o, &d)
 	if kind.needsSun && s.Weather.Irradiance == nil {
@@ -95,5 +104,7 @@ func (s *Site) readDevice(v value, names uniqueNames) Device {
 	if kind.needsGas && s.Prices.Gas == nil {
 		v.fail("this device needs prices.gas")
 	}
-	return d
+	h.Devices = append(h.Devices, d)
+	h.Measurements = append(h.Measurements, s.readMeasurements(o.get("measure"), d.Name, slices.Concat(kind.powers, kind.signals)...)...)
+	h.Commands = append(h.Commands, s.readCommands(o.get("command"), d.Name, slices.Concat(kind.powers, kind.setpoints)...)...)
 }

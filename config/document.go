@@ -8,11 +8,19 @@ import (
 
 	"github.com/goccy/go-yaml"
 	"github.com/goccy/go-yaml/ast"
+	"github.com/goccy/go-yaml/lexer"
 	"github.com/goccy/go-yaml/parser"
+	"github.com/goccy/go-yaml/token"
 )
 
-// maxFaults is as many as someone will read in one go.
-const maxFaults = 10
+const (
+	// maxFaults is as many as someone will read in one go.
+	maxFaults = 10
+	// maxValues bounds a file with its aliases expanded.
+	maxValues = 500_000
+	// maxNesting spares the parser, whose work grows with the square of it.
+	maxNesting = 32
+)
 
 // document is a YAML file being read. We walk its syntax tree ourselves, so that
 // every fault has a line, and so that 010 is ten and .nan is no number.
@@ -21,6 +29,7 @@ type document struct {
 	anchors map[string][]*ast.AnchorNode
 	lines   map[string]int // by key
 	faults  []fault
+	values  int // read so far
 }
 
 type fault struct {
@@ -39,7 +48,11 @@ func place(path string, line int, key string) string {
 }
 
 func (d *document) parse(text string) (value, error) {
-	file, err := parser.ParseBytes([]byte(text), 0)
+	tokens := lexer.Tokenize(text)
+	if line := tooDeep(tokens); line > 0 {
+		return value{}, fmt.Errorf("%s: lists and maps nest more than %d deep", place(d.path, line, ""), maxNesting)
+	}
+	file, err := parser.Parse(tokens, 0)
 	if syntax, ok := errors.AsType[yaml.Error](err); ok && syntax.GetToken() != nil {
 		return value{}, fmt.Errorf("%s: not valid YAML: %s", place(d.path, syntax.GetToken().Position.Line, ""), syntax.GetMessage())
 	} else if err != nil {
@@ -65,7 +78,38 @@ func (d *document) parse(text string) (value, error) {
 	return root, nil
 }
 
+// tooDeep returns the line on which the nesting passes its limit, or 0.
+func tooDeep(tokens token.Tokens) int {
+	brackets, columns := 0, []int{} // where the open block lists and maps begin
+	for _, t := range tokens {
+		column := t.Position.Column
+		switch t.Type {
+		case token.SequenceStartType, token.MappingStartType:
+			brackets++
+		case token.SequenceEndType, token.MappingEndType:
+			brackets = max(brackets-1, 0)
+		case token.MappingValueType:
+			if t.Prev != nil {
+				column = t.Prev.Position.Column
+			}
+			fallthrough
+		case token.SequenceEntryType, token.MappingKeyType:
+			if brackets == 0 {
+				outer, _ := slices.BinarySearch(columns, column)
+				columns = append(columns[:outer], column)
+			}
+		}
+		if brackets+len(columns) > maxNesting {
+			return t.Position.Line
+		}
+	}
+	return 0
+}
+
 func (d *document) err() error {
+	if d.values > maxValues {
+		return fmt.Errorf("%s: with its aliases expanded, the file holds more than %d values", d.path, maxValues)
+	}
 	slices.SortStableFunc(d.faults, func(a, b fault) int { return a.line - b.line })
 	var errs []error
 	for i, f := range d.faults {
@@ -89,6 +133,9 @@ type value struct {
 
 func (d *document) value(key string, line int, node ast.Node) value {
 	v := value{document: d, key: key, line: line}
+	if d.values++; d.values > maxValues {
+		return v
+	}
 	d.lines[key] = line
 	for range 10 { // an anchor on an alias is as deep as real files go
 		switch n := node.(type) {
@@ -126,6 +173,9 @@ func (v value) present() bool { return v.node != nil }
 // fail records a fault, unless this key or one below it has one already: that
 // one is the likely cause.
 func (v value) fail(cause string) {
+	if len(v.document.faults) == 100*maxFaults {
+		return
+	}
 	for _, f := range v.document.faults {
 		if f.key == v.key || strings.HasPrefix(f.key, v.key+".") {
 			return
@@ -134,9 +184,17 @@ func (v value) fail(cause string) {
 	v.document.faults = append(v.document.faults, fault{v.line, v.key, cause})
 }
 
+// oneOrMore reads a list of maps, or a single one.
+func (v value) oneOrMore() []value {
+	if _, isList := v.node.(*ast.SequenceNode); isList || !v.present() {
+		return v.list()
+	}
+	return []value{v}
+}
+
 func (v value) list() []value {
 	sequence, ok := v.node.(*ast.SequenceNode)
-	if !ok {
+	if !ok || v.document.values > maxValues {
 		if v.present() {
 			v.fail("expected a list")
 		}

@@ -15,17 +15,19 @@ import (
 const (
 	formatVersion = 1
 	maxSteps      = 2016 // a week of five-minute steps
+	maxHubs       = 2000
+	maxFileSize   = 4 << 20
 )
 
 var (
-	namePattern     = regexp.MustCompile(`^[A-Za-z0-9_-]+$`)
+	namePattern     = regexp.MustCompile(`^[A-Za-z0-9_-]{1,100}$`)
 	currencyPattern = regexp.MustCompile(`^[A-Z]{3}$`)
 )
 
 // Load reads and validates a site file. Its error lists the faults found, each
 // with its line. Load does not open the files that the site refers to.
 func Load(path string) (*Site, error) {
-	text, err := textfile.Read(path)
+	text, err := textfile.Read(path, maxFileSize)
 	if err != nil {
 		return nil, err
 	}
@@ -43,8 +45,8 @@ func Load(path string) (*Site, error) {
 }
 
 func readSite(v value) *Site {
-	o := v.object("version", "name", "timezone", "currency", "step", "horizon", "replan", "settle",
-		"feeder", "prices", "weather", "market", "hubs", "mqtt", "influxdb")
+	o := v.object("version", "name", "timezone", "currency", "step", "horizon", "replan", "settle", "plan_timeout",
+		"feeder", "prices", "weather", "market", "hubs", "mqtt", "influxdb", "http")
 	if version := o.get("version"); version.integer(formatVersion) != formatVersion {
 		version.fail(fmt.Sprintf("this peerwatt reads site files of version %d", formatVersion))
 	}
@@ -52,6 +54,7 @@ func readSite(v value) *Site {
 		Name: readName(o.get("name"), "site"), Timezone: readZone(o.get("timezone"), time.UTC),
 		Currency: o.get("currency").text("EUR"), Market: readMarket(o.get("market")),
 		MQTT: readMQTT(o.get("mqtt")), InfluxDB: readInfluxDB(o.get("influxdb")),
+		HTTP: HTTP{o.get("http").object("listen").get("listen").text("")},
 	}
 	if !currencyPattern.MatchString(s.Currency) {
 		o.get("currency").fail(fmt.Sprintf("%q is not a code of three capital letters, such as EUR", s.Currency))
@@ -67,7 +70,12 @@ func readSite(v value) *Site {
 	s.Weather = Weather{s.readSeries(weather.get("irradiance")), s.readSeries(weather.get("temperature"))}
 
 	hubs, names := o.need("hubs"), uniqueNames{}
-	for _, hub := range hubs.list() {
+	list := hubs.list()
+	if len(list) > maxHubs {
+		hubs.fail(fmt.Sprintf("a site has at most %d hubs, and this has %d", maxHubs, len(list)))
+		return s
+	}
+	for _, hub := range list {
 		s.Hubs = append(s.Hubs, s.readHub(hub, names))
 	}
 	if hubs.present() && len(s.Hubs) == 0 {
@@ -86,6 +94,7 @@ func (s *Site) readTiming(o object) {
 	if s.Horizon%s.Step != 0 || s.Horizon/s.Step > maxSteps {
 		o.get("horizon").fail(fmt.Sprintf("%v must be a whole number of steps of %v, and at most %d", s.Horizon, s.Step, maxSteps))
 	}
+	s.PlanTimeout = o.get("plan_timeout").duration(min(s.Step/3, 2*time.Minute))
 	s.Replan = s.readSchedule(o.get("replan"), Schedule{Every: s.Step})
 	s.Settle = s.readSchedule(o.get("settle"), Schedule{Cron: "@monthly"})
 	if s.Replan.Every > s.Horizon {
@@ -111,13 +120,13 @@ func (s *Site) readSchedule(v value, otherwise Schedule) Schedule {
 }
 
 func (s *Site) readFeeder(v value) *Feeder {
-	o := v.object("file", "builtin", "source_voltage", "voltage", "load_factor", "ratings")
+	o := v.object("file", "builtin", "source_voltage", "voltage", "load_factor", "ratings", "measure")
 	voltage := o.get("voltage").object("min", "max")
 	f := &Feeder{
 		File: readPath(o.get("file")), Builtin: o.get("builtin").choice("", "ieee33"),
 		SourceVoltage: o.get("source_voltage").number(perUnit, 0),
 		MinVoltage:    voltage.get("min").number(perUnit, 0), MaxVoltage: voltage.get("max").number(perUnit, 0),
-		LoadFactor: s.readSeries(o.get("load_factor")),
+		LoadFactor: s.readSeries(o.get("load_factor")), Measurements: s.readMeasurements(o.get("measure"), "", "import_kw"),
 	}
 	if o.get("file").present() == o.get("builtin").present() {
 		v.fail("give either file or builtin")
@@ -133,17 +142,21 @@ func (s *Site) readFeeder(v value) *Feeder {
 }
 
 func (s *Site) readHub(v value, hubNames uniqueNames) Hub {
-	o := v.object("name", "bus", "electricity", "heat", "devices")
+	o := v.object("name", "bus", "electricity", "heat", "devices", "timeout", "measure", "command", "keepalive", "login")
 	h := Hub{
 		Name: hubNames.claim(o.need("name"), ""), Bus: o.get("bus").integer(0),
 		Electricity: s.readSeries(o.get("electricity")), Heat: s.readSeries(o.get("heat")),
+		Timeout:      readTimeout(o.get("timeout"), max(2*s.Step, 10*time.Minute)),
+		Measurements: s.readMeasurements(o.get("measure"), "", "electricity_kw", "heat_kw", "import_kwh", "export_kwh", "gas_kwh"),
+		Commands:     s.readCommands(o.get("command"), "", "net_kw"), Keepalives: s.readKeepalives(o.get("keepalive")),
 	}
+	h.Login = s.readLogin(o.get("login"), h.Name)
 	if s.Feeder != nil {
 		o.need("bus")
 	}
 	deviceNames := uniqueNames{}
 	for _, device := range o.get("devices").list() {
-		h.Devices = append(h.Devices, s.readDevice(device, deviceNames))
+		s.readDevice(device, &h, deviceNames)
 	}
 	return h
 }
@@ -163,7 +176,7 @@ func (used uniqueNames) claim(v value, otherwise string) string {
 func readName(v value, otherwise string) string {
 	name := v.text(otherwise)
 	if v.present() && !namePattern.MatchString(name) {
-		v.fail(fmt.Sprintf("%q must be made of the letters A to Z and a to z, digits, - and _", name))
+		v.fail(fmt.Sprintf("%q must be made of at most 100 of the letters A to Z and a to z, digits, - and _", name))
 	}
 	return name
 }
@@ -188,20 +201,4 @@ func readPath(v value) string {
 		return path
 	}
 	return filepath.Join(filepath.Dir(v.document.path), path)
-}
-
-func readMQTT(v value) MQTT {
-	o := v.object("broker", "listen")
-	return MQTT{Broker: o.get("broker").text(""), Listen: o.get("listen").text("127.0.0.1:1883")}
-}
-
-func readInfluxDB(v value) InfluxDB {
-	o := v.object("url", "database", "org", "bucket")
-	if o.get("database").present() && o.get("bucket").present() {
-		v.fail("give database for InfluxDB 1.x or bucket for the v2 API, not both")
-	}
-	return InfluxDB{
-		URL: o.get("url").text(""), Database: readName(o.get("database"), "peerwatt"),
-		Org: o.get("org").text(""), Bucket: o.get("bucket").text(""),
-	}
 }

@@ -38,7 +38,7 @@ func (v value) anyObject() object {
 	// Keys found earlier win, as YAML's merge key prescribes.
 	for sources, merged := []value{v}, 0; len(sources) > 0; sources, merged = sources[1:], merged+1 {
 		mapping, ok := sources[0].node.(ast.MapNode)
-		if !ok || merged > maxMerges {
+		if !ok || merged > maxMerges || v.document.values > maxValues {
 			if sources[0].present() {
 				v.fail("expected keys and values")
 			}

@@ -14,6 +14,8 @@ type Site struct {
 
 	Step, Horizon  time.Duration
 	Replan, Settle Schedule
+	// PlanTimeout is the real time that the daemon allows a plan.
+	PlanTimeout time.Duration
 
 	Feeder   *Feeder // nil for a site without losses or limits
 	Prices   Prices
@@ -22,6 +24,7 @@ type Site struct {
 	Hubs     []Hub
 	MQTT     MQTT
 	InfluxDB InfluxDB
+	HTTP     HTTP
 
 	path  string
 	lines map[string]int
@@ -40,6 +43,7 @@ type Feeder struct {
 	SourceVoltage, MinVoltage, MaxVoltage float64
 	LoadFactor                            *Series
 	Ratings                               []Rating
+	Measurements                          []Measurement
 }
 
 // Rating limits the current in the line between two buses.
@@ -60,19 +64,13 @@ type Hub struct {
 	Bus               int
 	Electricity, Heat *Series
 	Devices           []Device
-}
 
-// MQTT says where the hubs and the daemon meet.
-type MQTT struct {
-	Broker string // a URL; empty for the embedded broker
-	Listen string // the embedded broker's address
-}
-
-// InfluxDB says where the daemon logs. With a Bucket it uses the v2 API, and
-// otherwise Database on a 1.x server.
-type InfluxDB struct {
-	URL                   string // empty for no logging
-	Database, Org, Bucket string
+	// Timeout is the silence after which the hub drops out of trading.
+	Timeout      time.Duration
+	Measurements []Measurement
+	Commands     []Command
+	Keepalives   []Keepalive
+	Login        Login
 }
 
 // Place returns where a key such as "hubs[0].bus" stands, in the form

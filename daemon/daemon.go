@@ -1,8 +1,9 @@
-// Package daemon runs a site: it wires the controller to a broker, a clock and
-// InfluxDB, and keeps them going until it is told to stop.
+// Package daemon runs a site: it wires the controller to a broker, a clock, the
+// ledger and InfluxDB, and keeps them going until it is told to stop.
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -10,9 +11,14 @@ import (
 	"time"
 
 	"github.com/peerwatt/peerwatt/config"
+	"github.com/peerwatt/peerwatt/daemon/internal/monitor"
 	"github.com/peerwatt/peerwatt/internal/community"
+	"github.com/peerwatt/peerwatt/internal/ledger"
 	"github.com/peerwatt/peerwatt/internal/mqtt"
-	"github.com/peerwatt/peerwatt/mpc"
+	"github.com/peerwatt/peerwatt/internal/secret"
+	"github.com/peerwatt/peerwatt/internal/store"
+	"github.com/peerwatt/peerwatt/internal/version"
+	"github.com/peerwatt/peerwatt/systemd"
 	"github.com/peerwatt/peerwatt/telemetry"
 )
 
@@ -21,12 +27,17 @@ const stopTimeout = 10 * time.Second
 
 // Options holds what a site file does not. The zero value is usable.
 type Options struct {
-	// DataDir is the daemon's own folder. Empty means a temporary one.
+	// DataDir is the folder of the ledger. Without one the books are kept in
+	// memory, and a stop settles the running period.
 	DataDir string
+	// DryRun plans and logs, but commands and bills nothing, and leaves DataDir alone.
+	DryRun bool
 	// ExternalClock takes all time from the site's clock topic.
 	ExternalClock bool
-	// InfluxDBToken is an API token, or user:password for InfluxDB 1.x.
+	// InfluxDBToken serves where the site names no token.
 	InfluxDBToken string
+	// Reload delivers changed sites. One that cannot run is logged and left aside.
+	Reload <-chan *config.Site
 	// Statements receives each statement as a table, or with JSON set as one
 	// line of JSON.
 	Statements io.Writer
@@ -41,64 +52,110 @@ type Options struct {
 type clock interface {
 	Now() time.Time
 	After(time.Duration) <-chan time.Time
+	Tick(time.Duration) <-chan time.Time
 }
 
 type systemClock struct{}
 
 func (systemClock) Now() time.Time                         { return time.Now() }
 func (systemClock) After(d time.Duration) <-chan time.Time { return time.After(d) }
+func (systemClock) Tick(d time.Duration) <-chan time.Time  { return time.Tick(d) }
 
-// Run controls a site until ctx ends. It then settles the running period up to
-// that moment, and returns nil.
+// Run controls a site until ctx ends. It then gives mapped devices their safe
+// values, and returns nil.
 //
-// It fails if the very first plan does, since that points to a fault in the
-// site. Later failures are logged and tried again.
+// It fails if a new site's very first step gets no setpoints, since that points
+// to a fault in the site. Later failures are logged and tried again.
 func Run(ctx context.Context, site *config.Site, o Options) (err error) {
-	if o.Logger == nil {
-		o.Logger = slog.Default()
+	o.Logger, o.Statements, o.clock = cmp.Or(o.Logger, slog.Default()), cmp.Or(o.Statements, io.Discard), cmp.Or[clock](o.clock, systemClock{})
+	if o.DryRun {
+		o.DataDir = ""
 	}
-	if o.Statements == nil {
-		o.Statements = io.Discard
+	r := &runner{Options: o, recorded: true, sent: true, complaints: map[string]bool{}}
+	defer func() { err = errors.Join(err, r.close(ctx)) }()
+	if err := r.open(ctx, site); err != nil {
+		return err
 	}
-	if o.clock == nil {
-		o.clock = systemClock{}
+	o.Logger.Info("started", "site", site.Name, "version", version.String(), "data", o.DataDir, "dry_run", o.DryRun)
+	if o.DataDir == "" && !o.DryRun && !o.ExternalClock {
+		o.Logger.Warn("without a data folder the books are kept in memory, and a crash loses them")
 	}
+	systemd.Ready()
+	err = r.loop(ctx)
+	systemd.Stopping()
+	return errors.Join(err, r.finish(ctx))
+}
+
+// open takes the ledger first, so that a second daemon disturbs nothing.
+func (r *runner) open(ctx context.Context, site *config.Site) error {
 	c, err := community.Load(site)
 	if err != nil {
 		return err
 	}
-	r := &runner{Options: o, community: c, controller: mpc.New(c), complaints: map[string]bool{}}
-
-	if r.recorder, err = telemetry.NewRecorder(c, o.InfluxDBToken, o.Logger); err != nil {
+	access, err := mqtt.ReadAccess(site)
+	if err != nil {
 		return err
 	}
-	defer func() {
-		last, cancel := lastChance(ctx)
-		defer cancel()
-		r.recorder.Close(last)
-	}()
+	token, err := secret.Read(site, "influxdb.token", site.InfluxDB.Token)
+	if err != nil {
+		return err
+	}
 
-	brokerURL := site.MQTT.Broker
-	if brokerURL == "" {
-		broker, startErr := mqtt.StartBroker(site.MQTT.Listen, o.DataDir)
-		if startErr != nil {
-			return startErr
+	var state ledger.Checkpoint
+	if r.DataDir != "" {
+		if r.store, err = store.Open(ctx, r.DataDir, site); err != nil {
+			return err
 		}
-		defer func() { err = errors.Join(err, broker.Close()) }()
-		brokerURL = broker.URL
-		o.Logger.Info("the embedded broker is listening", "url", brokerURL)
+		if state, err = r.store.Checkpoint(ctx); err != nil {
+			return err
+		}
 	}
-	if r.bus, err = telemetry.Connect(c, brokerURL, o.Logger); err != nil {
+	r.control(c, state)
+	if r.pace = (&wallClock{runner: r}); r.ExternalClock {
+		r.pace = &lockstep{runner: r, heard: map[string]time.Time{}}
+	}
+	if r.monitor, err = monitor.Start(site.HTTP.Listen, r.clock.Now, r.Logger); err != nil {
 		return err
 	}
-	defer r.bus.Close()
-
-	follow := r.followWallClock
-	if o.ExternalClock {
-		follow = r.followTicks
+	if r.recorder, err = telemetry.NewRecorder(c, cmp.Or(token, r.InfluxDBToken), r.DataDir, r.Logger); err != nil {
+		return err
 	}
-	stoppedAt, err := follow(ctx)
-	return errors.Join(err, r.finish(ctx, stoppedAt))
+	return r.connect(access)
+}
+
+// finish leaves the devices safe and the books complete.
+func (r *runner) finish(ctx context.Context) (err error) {
+	last, cancel := lastChance(ctx)
+	defer cancel()
+	r.command(nil)
+	r.health.Ready, r.health.Problems = false, []string{"the daemon has stopped"}
+	r.tried("sending the health", r.bus.SendHealth(r.health))
+	switch {
+	case r.store == nil:
+		var books ledger.Books
+		books, err = r.controller.Close(last, r.pace.now().Truncate(time.Second))
+		r.unsaved = r.unsaved.Plus(books)
+	case r.cutShort: // the next start begins that step afresh
+		return nil
+	}
+	r.dirty = true
+	r.announce(r.save(last))
+	return errors.Join(err, r.ledgerErr)
+}
+
+// close releases whatever open has got.
+func (r *runner) close(ctx context.Context) error {
+	last, cancel := lastChance(ctx)
+	defer cancel()
+	errs := []error{r.disconnect()}
+	r.recorder.Close(last)
+	if r.monitor != nil {
+		errs = append(errs, r.monitor.Close())
+	}
+	if r.store != nil {
+		errs = append(errs, r.store.Close())
+	}
+	return errors.Join(errs...)
 }
 
 // lastChance returns a short-lived context for work that follows the end of ctx.

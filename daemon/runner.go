@@ -2,135 +2,137 @@ package daemon
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"time"
 
+	"github.com/peerwatt/peerwatt/daemon/internal/monitor"
+	"github.com/peerwatt/peerwatt/internal/bus"
 	"github.com/peerwatt/peerwatt/internal/community"
 	"github.com/peerwatt/peerwatt/internal/ledger"
 	"github.com/peerwatt/peerwatt/internal/mqtt"
-	"github.com/peerwatt/peerwatt/internal/report"
+	"github.com/peerwatt/peerwatt/internal/store"
 	"github.com/peerwatt/peerwatt/internal/wire"
 	"github.com/peerwatt/peerwatt/mpc"
+	"github.com/peerwatt/peerwatt/systemd"
 	"github.com/peerwatt/peerwatt/telemetry"
 )
 
 const (
-	// resendEvery is how often a setpoint is sent again while it holds.
-	resendEvery = 10 * time.Second
+	// choresEvery is how often a setpoint is sent again while it holds.
+	choresEvery = 10 * time.Second
+	// pulseEvery is how often the loop shows that it is alive.
+	pulseEvery = 5 * time.Second
 	// patience is how long a step waits for the hubs' states.
 	patience = 2 * time.Second
-	// maxComplaints bounds the memory of what has been logged.
-	maxComplaints = 1000
 )
 
-// runner is what both clocks drive. All of it runs on one goroutine.
+// runner is the control loop. Nothing in it is used by two goroutines at once.
 type runner struct {
 	Options
 	community  *community.Community
 	controller *mpc.Controller
-	bus        *telemetry.Bus
-	recorder   *telemetry.Recorder
+	pace       pace
+	pulse      <-chan time.Time
 
-	planned    bool
-	setpoints  []wire.Setpoint
-	complaints map[string]bool
+	store    *store.Store // nil without a data folder
+	access   mqtt.Access
+	broker   *mqtt.Broker // nil for one of the site's
+	bus      *bus.Bus
+	recorder *telemetry.Recorder
+	monitor  *monitor.Monitor
+
+	// unsaved holds the books that the store lacks. dirty is set while it lacks anything.
+	unsaved ledger.Books
+	dirty   bool
+	// These say how far the latest step has got.
+	recorded, sent, cutShort bool
+
+	stepErr, ledgerErr error
+	health             wire.Health
+	status             string // its problems, as last logged
+	complaints         map[string]bool
 }
 
-// complain logs a fault in the input once, however often it recurs.
-func (r *runner) complain(source string, err error) {
-	key := source + err.Error()
-	if r.complaints[key] || len(r.complaints) == maxComplaints {
-		return
-	}
-	r.complaints[key] = true
-	r.Logger.Warn("ignoring some input; this is logged only once", "from", source, "cause", err)
+// pace is the clock that the steps follow.
+type pace interface {
+	// now is zero while the time is not known.
+	now() time.Time
+	alarm() <-chan time.Time
+	ring(ctx context.Context) error
+	connected()
+	receive(ctx context.Context, m mqtt.Message) error
 }
 
-// decode reports false for a message that holds nothing to use.
-func (r *runner) decode(m mqtt.Message) (wire.Report, bool) {
-	if m.Connected {
-		return wire.Report{}, false
+func (r *runner) loop(ctx context.Context) (err error) {
+	every := pulseEvery
+	if watchdog := systemd.Watchdog(); watchdog > 0 {
+		every = min(every, watchdog/3)
 	}
-	report, err := r.bus.Decode(m)
-	if err != nil {
-		r.complain(m.Topic, err)
-	}
-	return report, err == nil
-}
-
-func (r *runner) observe(report wire.Report) {
-	r.recorder.Report(report)
-	if report.Kind == wire.HubReport {
-		if err := r.controller.Observe(report.Hub, report.State); err != nil {
-			r.complain("hub "+report.Hub, err)
+	r.pulse = r.clock.Tick(every)
+	chores := r.clock.Tick(choresEvery)
+	for err == nil && ctx.Err() == nil {
+		select {
+		case <-ctx.Done():
+		case <-r.pulse:
+			r.beat()
+		case <-chores:
+			r.chores(ctx)
+		case site := <-r.Reload:
+			err = r.reload(ctx, site)
+		case <-r.pace.alarm():
+			err = r.pace.ring(ctx)
+		case m := <-r.bus.Messages():
+			err = r.handle(ctx, m)
 		}
-	}
-}
-
-// due reports whether a new step has begun.
-func (r *runner) due(now time.Time) bool { return !now.Before(r.controller.Next()) }
-
-// step runs the controller. Its setpoints are left for send.
-func (r *runner) step(ctx context.Context, now time.Time) error {
-	began := r.clock.Now()
-	out, err := r.controller.Step(ctx, now)
-	took := r.clock.Now().Sub(began)
-	r.setpoints = out.Setpoints
-	r.publish(out)
-	if errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
-		return nil // the daemon is stopping
-	}
-
-	r.recorder.Health(now, out, took, err)
-	if p := out.Plan; p != nil {
-		r.planned = true
-		r.Logger.Info("planned", "from", p.Traded.Steps[0].From, "steps", len(p.Traded.Steps), "took", took.Round(time.Millisecond))
-		for _, warning := range p.Warnings {
-			r.Logger.Warn("plan", "warning", warning)
-		}
-	}
-	if err != nil && r.planned {
-		r.Logger.Error("the step failed, and the next will try again", "error", err, "setpoints_from_last_plan", out.Setpoints != nil)
-		return nil
 	}
 	return err
 }
 
-// send publishes the setpoints, if they hold at now.
-func (r *runner) send(now time.Time) {
-	if len(r.setpoints) == 0 || !r.setpoints[0].Holds(now) {
-		return
-	}
-	// The link logs its own outages.
-	if err := r.bus.SendSetpoints(r.setpoints); err != nil && !errors.Is(err, mqtt.ErrOffline) {
-		r.Logger.Warn("the setpoints were not sent", "error", err)
-	}
+func (r *runner) beat() {
+	r.monitor.Beat()
+	systemd.Feed()
 }
 
-func (r *runner) publish(out mpc.Output) {
-	r.recorder.Output(out)
-	for _, s := range out.Statements {
-		r.Logger.Info("settled", "from", s.From, "to", s.To)
-		if err := errors.Join(r.print(s), r.bus.SendStatement(s)); err != nil {
-			r.Logger.Error("a statement did not go out everywhere", "error", err)
-		}
+func (r *runner) handle(ctx context.Context, m mqtt.Message) error {
+	switch {
+	case m.Connected:
+		r.pace.connected()
+		r.greet(ctx)
+	case m.Refused != nil:
+		r.complain(m.Topic, m.Refused)
+	default:
+		r.monitor.Messages.Inc()
+		return r.pace.receive(ctx, m)
 	}
+	return nil
 }
 
-func (r *runner) print(s ledger.Statement) error {
-	if r.JSON {
-		return json.NewEncoder(r.Statements).Encode(s)
-	}
-	_, err := r.Statements.Write([]byte(report.Statement(r.community.Site, s) + "\n"))
-	return err
+// greet tells a new connection, or a changed site, all that holds.
+func (r *runner) greet(ctx context.Context) {
+	r.bus.Greet()
+	r.health = wire.Health{}
+	r.tried("announcing the sensors", r.bus.Announce())
+	r.chores(ctx)
+	r.summarise(ctx)
 }
 
-// finish settles the running period, which would otherwise be lost.
-func (r *runner) finish(ctx context.Context, now time.Time) error {
-	last, cancel := lastChance(ctx)
-	defer cancel()
-	out, err := r.controller.Close(last, now)
-	r.publish(out)
-	return err
+// chores is all that must be done again from time to time.
+func (r *runner) chores(ctx context.Context) {
+	r.tried("sending a keepalive", r.bus.KeepAlive(r.clock.Now(), choresEvery/2))
+	switch now := r.pace.now(); {
+	case now.IsZero():
+	case r.due(now) && now.Sub(r.controller.Next()) < choresEvery:
+		return // the next step is about to begin, and safe values would only flicker
+	case !r.due(now):
+		r.hold(now)
+		r.settle(ctx, now)
+	}
+	r.publish(ctx)
+}
+
+// tried logs a failure to publish. The link logs its own outages.
+func (r *runner) tried(what string, err error) {
+	if err != nil && !errors.Is(err, mqtt.ErrOffline) {
+		r.complain(what, err)
+	}
 }

@@ -9,55 +9,80 @@ import (
 	"github.com/peerwatt/peerwatt/internal/wire"
 )
 
-// clockSkew is how far ahead a hub's clock may be without a complaint.
-const clockSkew = time.Minute
+const (
+	// clockSkew is how far ahead a hub's clock may be without a complaint.
+	clockSkew = time.Minute
+	// firstYear tells a clock that has been set from one that a box without a
+	// battery starts with.
+	firstYear = 2025
+)
 
-// followWallClock steps in real time, and returns when it stopped. It starts
-// once there is a broker and the hubs have had a moment to report.
-func (r *runner) followWallClock(ctx context.Context) (time.Time, error) {
-	var wake <-chan time.Time
-	for {
-		select {
-		case <-ctx.Done():
-			return r.clock.Now().Truncate(time.Second), nil
-		case m := <-r.bus.Messages():
-			if r.receive(m); m.Connected {
-				if r.send(r.clock.Now()); wake == nil {
-					wake = r.clock.After(patience)
-				}
-			}
-		case <-wake:
-			for range len(r.bus.Messages()) { // plan on all that has arrived
-				r.receive(<-r.bus.Messages())
-			}
-			if now := r.clock.Now(); r.due(now) {
-				if err := r.step(ctx, now); err != nil {
-					return now, err
-				}
-			}
-			// Never sleeping longer than a resend also catches a clock that is set.
-			now := r.clock.Now()
-			r.send(now)
-			wake = r.clock.After(min(resendEvery, r.controller.Next().Sub(now)))
-		}
+// wallClock steps in real time. It starts once there is a broker and the hubs
+// have had a moment to report.
+type wallClock struct {
+	*runner
+	wake <-chan time.Time
+}
+
+func (w *wallClock) now() time.Time {
+	if now := w.clock.Now().UTC(); now.Year() >= firstYear {
+		return now
+	}
+	return time.Time{}
+}
+
+func (w *wallClock) alarm() <-chan time.Time { return w.wake }
+
+func (w *wallClock) connected() {
+	if w.wake == nil {
+		w.wake = w.clock.After(patience)
 	}
 }
 
-func (r *runner) receive(m mqtt.Message) {
-	report, ok := r.decode(m)
-	if !ok {
-		return
+func (w *wallClock) ring(ctx context.Context) error {
+	for range len(w.bus.Messages()) { // plan on all that has arrived
+		if err := w.handle(ctx, <-w.bus.Messages()); err != nil {
+			return err
+		}
 	}
-	if report.Kind == wire.Tick {
-		r.complain(m.Topic, errors.New("the daemon follows ticks only with an external clock"))
-		return
+	// Never sleeping long also catches a clock that is set.
+	sleep := choresEvery
+	if now := w.now(); !now.IsZero() {
+		if w.due(now) {
+			if err := w.step(ctx, now); err != nil {
+				return err
+			}
+		}
+		sleep = min(sleep, w.controller.Next().Sub(w.now()))
 	}
-	now := r.clock.Now().UTC()
-	if report.Time.After(now.Add(clockSkew)) {
-		r.complain(m.Topic, errors.New("its time lies in the future, so the time of arrival stands in"))
+	w.wake = w.clock.After(sleep)
+	return nil
+}
+
+func (w *wallClock) receive(_ context.Context, m mqtt.Message) error {
+	now := w.now()
+	if now.IsZero() {
+		return nil
+	}
+	if w.bus.Maps(m.Topic) {
+		w.readMapped(m, now)
+		w.observe(w.bus.News(now)...)
+		return nil
+	}
+	report, ok := w.decode(m)
+	switch {
+	case !ok:
+		return nil
+	case report.Kind == wire.Tick:
+		w.complain(m.Topic, errors.New("the daemon follows ticks only with an external clock"))
+		return nil
+	case report.Time.After(now.Add(clockSkew)):
+		w.complain(m.Topic, errors.New("its time lies in the future, so the time of arrival stands in"))
 	}
 	if report.Time.IsZero() || report.Time.After(now) {
 		report.Time = now
 	}
-	r.observe(report)
+	w.bus.Note(m.Topic, report)
+	w.observe(report)
+	return nil
 }

@@ -26,6 +26,8 @@ type Horizon struct {
 	// Otherwise they serve only if no new ones can be found.
 	Rates     trade.Rates
 	KeepRates bool
+	// Absent lists the hubs that take no part in trading.
+	Absent []int
 }
 
 // Outcome is a cleared horizon.
@@ -46,6 +48,7 @@ func Clear(ctx context.Context, c *community.Community, h Horizon) (*Outcome, er
 	if err != nil {
 		return nil, err
 	}
+	solver.Absent = h.Absent
 	baseline, err := solver.Baseline(ctx, h.BaselineState)
 	if err != nil {
 		return nil, err

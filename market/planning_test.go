@@ -246,3 +246,13 @@ hubs:
 		t.Errorf("got %+v and %v", next, err)
 	}
 }
+
+func TestABreachBeyondTheHubsReachIsOnlyReported(t *testing.T) {
+	// Bus 18 is far too low, and the home is on another branch.
+	r := hourly(t, 2, `
+prices: {buy: 0.3, sell: 0.05, gas: 0.2}
+feeder: {builtin: ieee33, voltage: {min: 0.95}}
+hubs: [{name: home, bus: 22, electricity: 0.5, devices: [{type: chp, max_kw: 5, heat_efficiency: 0}]}]`)
+	wantValues(t, "the draw", r.plan.Hubs[0].NetKW, 0.5, 0.5)
+	wantWarning(t, r, "bus 18", "below its lower")
+}

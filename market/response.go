@@ -53,9 +53,7 @@ func (c central) respond(ctx context.Context, rates trade.Rates) (*response, err
 		extraLossCost: clearing.LossCost() - c.baselineLossCost, noise: 1e-5 * math.Abs(c.baselineLossCost),
 		gradient: sync.OnceValue(clearing.SurplusGradient),
 	}
-	for _, account := range clearing.Accounts(rates) {
-		r.revenue += account.TariffPaid
-		r.hubCost += account.EnergyCost + account.TariffPaid
-	}
+	r.revenue = r.yield(rates)
+	r.hubCost = clearing.EnergyCost() + r.revenue
 	return r, nil
 }

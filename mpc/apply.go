@@ -1,7 +1,9 @@
 package mpc
 
 import (
+	"context"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -10,52 +12,139 @@ import (
 	"github.com/peerwatt/peerwatt/internal/wire"
 )
 
-// apply enters the plan's step at from in the books, and returns its setpoints.
-func (c *Controller) apply(from time.Time, planIsNew bool) []wire.Setpoint {
-	if c.plan == nil {
-		return nil
-	}
-	i := slices.IndexFunc(c.plan.Traded.Steps, func(s dispatch.Step) bool { return s.From.Equal(from) })
-	if i < 0 {
-		return nil
-	}
-	entry := ledger.Entry{
-		Planned: c.plan.Traded.Steps[i], Baseline: c.plan.Baseline.Steps[i],
-		Rates: c.plan.Rates, TariffEnd: c.tariffEnd, PeriodEnd: c.periodEnd,
-	}
-	if from.After(c.commanded) {
-		entry.Notes = []string{fmt.Sprintf("there were no setpoints from %s to %s, so nothing was traded or billed then", stamp(c.commanded), stamp(from))}
-	}
-	if planIsNew {
-		entry.Notes = append(entry.Notes, c.plan.Warnings...)
-	}
-	c.ledger.Open(entry)
+// maxGap is the longest time without setpoints that is billed. A longer one is
+// taken for a clock that has been set.
+const maxGap = 400 * 24 * time.Hour
 
-	c.commanded, c.stores.commanded = entry.Planned.To, entry.Planned
-	for h, operations := range entry.Baseline.Operations {
-		for d, op := range operations {
-			c.baseline[h][d] = op.SOC
+// apply enters the step at from in the books: the plan's, or else one in which
+// each hub runs alone.
+func (c *Controller) apply(ctx context.Context, from time.Time, planFailed bool, notes []string) error {
+	s := &c.state
+	s.Current, s.Fallback = nil, ""
+	var entry ledger.Entry
+	if i := slices.IndexFunc(s.Plan, func(e ledger.Entry) bool { return !e.From.After(from) && e.To.Equal(s.Until) }); i >= 0 {
+		if entry = c.withoutMissing(s.Plan[i]); planFailed {
+			s.Fallback, notes = wire.LastPlan, append(notes, "in some steps planning failed, and the last plan served")
 		}
+	} else {
+		var err error
+		if entry, err = c.alone(ctx, from); err != nil {
+			s.Fallback = wire.NoSetpoints
+			return fmt.Errorf("nor could the hubs run alone: %w", err)
+		}
+		s.Fallback, notes = wire.Alone, append(notes, "in some steps planning failed, and each hub ran alone")
 	}
-	return c.setpoints(entry.Planned)
+	entry.From, entry.Notes = from, notes
+	s.Current = c.open(entry)
+	c.stores.followBaseline(s.Current)
+	return nil
 }
 
-func (c *Controller) setpoints(step dispatch.Step) []wire.Setpoint {
-	setpoints := make([]wire.Setpoint, len(c.community.Hubs))
-	for h, hub := range c.community.Hubs {
-		setpoints[h] = wire.Setpoint{
+func (c *Controller) open(entry ledger.Entry) *ledger.Entry {
+	if !entry.From.Before(c.state.PeriodEnd) {
+		c.state.PeriodEnd = c.calendar.next(c.calendar.settle, entry.From)
+	}
+	entry.TariffEnd, entry.PeriodEnd = c.calendar.next(c.calendar.tariff, entry.To.Add(-1)), c.state.PeriodEnd
+	c.ledger.Open(entry)
+	return &entry
+}
+
+// withoutMissing takes the missing hubs out of a step's trading. Only a plan that
+// was made before they went has trades of theirs.
+func (c *Controller) withoutMissing(e ledger.Entry) ledger.Entry {
+	e.Hubs = slices.Clone(e.Hubs)
+	for h := range e.Hubs {
+		e.Hubs[h].Alone = slices.Contains(c.state.Missing, e.Hubs[h].Name)
+	}
+	e.Trades = slices.DeleteFunc(slices.Clone(e.Trades), func(t ledger.Trade) bool { return e.Hubs[t.Buyer].Alone || e.Hubs[t.Seller].Alone })
+	return e
+}
+
+// alone plans for each hub by itself: over a horizon, or if the series do not
+// reach, over the one step.
+func (c *Controller) alone(ctx context.Context, from time.Time) (ledger.Entry, error) {
+	times := c.calendar.horizon(from, from)
+	steps, _, err := c.community.Forecast.Steps(times)
+	if err != nil {
+		if steps, _, err = c.community.Forecast.Steps(times[:2]); err != nil {
+			return ledger.Entry{}, err
+		}
+	}
+	d, err := dispatch.Alone(ctx, c.community, steps, c.stores.states)
+	if err != nil {
+		return ledger.Entry{}, err
+	}
+	entry := ledger.NewEntry(c.community, d.Steps[0], d.Steps[0], nil)
+	for h := range entry.Hubs {
+		entry.Hubs[h].Alone = true
+	}
+	return entry, nil
+}
+
+// bridge books the time without setpoints that ends at until, if there is any, so
+// that every period gets its statement. It returns a note about that time.
+func (c *Controller) bridge(until time.Time) (notes []string) {
+	from := c.ledger.OpenUntil()
+	if from.IsZero() || !from.Before(until) {
+		return nil
+	}
+	note := fmt.Sprintf("there were no setpoints from %s to %s, so nothing was traded then", stamp(from), stamp(until))
+	for from.Before(until) && until.Sub(from) <= maxGap {
+		to := c.state.PeriodEnd
+		if !to.After(from) {
+			to = c.calendar.next(c.calendar.settle, from)
+		}
+		steps, _, err := c.community.Forecast.Steps([]time.Time{from, earliest(to, until)})
+		if err != nil {
+			break
+		}
+		entry := ledger.IdleEntry(c.community, steps[0])
+		entry.Notes = []string{note}
+		from = c.open(entry).To
+	}
+	if from.Before(until) {
+		return []string{note, fmt.Sprintf("the time from %s to %s is not billed", stamp(from), stamp(until))}
+	}
+	return []string{note}
+}
+
+// Withdraw records that the latest step's setpoints never went out.
+func (c *Controller) Withdraw() {
+	if s := &c.state; s.Current != nil {
+		c.ledger.Withdraw("in some steps the setpoints could not be sent, so nothing was traded")
+		s.Current, s.ReplanAt = nil, s.Until
+	}
+}
+
+// Fallback says how the latest step got its setpoints, if not from a plan made as
+// scheduled.
+func (c *Controller) Fallback() string { return c.state.Fallback }
+
+// Setpoints returns those of the latest step, by hub.
+func (c *Controller) Setpoints() map[string]wire.Setpoint {
+	setpoints, e := map[string]wire.Setpoint{}, c.state.Current
+	if e == nil {
+		return setpoints
+	}
+	for _, hub := range c.community.Hubs {
+		planned := e.Hub(hub)
+		if planned == nil {
+			continue
+		}
+		s := wire.Setpoint{
 			// Counting steps since 1970 keeps the sequence rising across restarts.
-			Sequence:  c.calendar.floor(step.From).Unix() / int64(c.calendar.step.Seconds()),
-			ValidFrom: step.From, ValidUntil: step.To, Devices: map[string]wire.DeviceSetpoint{},
+			Sequence:  e.To.Unix()/int64(c.community.Site.Step.Seconds()) - 1,
+			ValidFrom: e.From, ValidUntil: e.To, NetKW: math.Round(planned.NetKW()*1e6)/1e6 + 0, Devices: map[string]wire.DeviceSetpoint{},
 		}
 		for i, d := range hub.Devices {
-			op := step.Operations[h][i]
-			setpoints[h].Devices[d.Name] = wire.DeviceSetpoint{
+			op := planned.Planned[i]
+			s.Devices[d.Name] = wire.DeviceSetpoint{
 				ElectricKW: wire.Number{Value: op.ElectricKW, Known: d.Electric},
 				HeatKW:     wire.Number{Value: op.HeatKW, Known: d.Heat},
 				LimitKW:    wire.Number{Value: d.OutputKW(op), Known: op.Curtailed},
 			}
 		}
+		setpoints[hub.Name] = s
 	}
 	return setpoints
 }

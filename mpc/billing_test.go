@@ -15,10 +15,10 @@ import (
 func (r rig) close(now time.Time) ledger.Statement {
 	r.t.Helper()
 	out, err := r.Close(r.t.Context(), now)
-	if err != nil || len(out.Statements) != 1 {
-		r.t.Fatalf("got %v and %v, want one statement", out.Statements, err)
+	if err != nil || len(out.Statements()) != 1 {
+		r.t.Fatalf("got %v and %v, want one statement", out.Statements(), err)
 	}
-	return out.Statements[0]
+	return out.Statements()[0]
 }
 
 func (r rig) meter(hub string, at time.Time, importKWh, exportKWh float64) {
@@ -65,15 +65,54 @@ func TestBillsFollowTheMeters(t *testing.T) {
 const shop = "prices: {buy: 100}\nhubs: [{name: shop, electricity: 7}]\n"
 
 func TestCountersSurviveGlitchesAndResets(t *testing.T) {
-	for want, readings := range map[float64][]float64{0.1: {936, 0, 936.1}, 0.2: {936, 0, 0.1, 0.2}} {
+	for name, c := range map[string]struct {
+		readings []float64
+		hours    float64
+		kwh      float64
+	}{
+		"a glitch":                 {[]float64{936, 0, 936.1}, 1, 0.1},
+		"a reset":                  {[]float64{936, 0, 0.1, 0.2}, 1, 0.2},
+		"a spike":                  {[]float64{936, 937, 2999, 939, 940}, 1, 4},
+		"an impossible spike":      {[]float64{936, 937, 4e9, 4e9, 940}, 1, 4},
+		"a glitch that counts":     {[]float64{936, 937, 0, 0.1, 940, 941}, 1, 5},
+		"readings out of order":    {[]float64{936, 936.3, 936.1, 936.2, 936.4}, 1, 0.4},
+		"a reset and no more use":  {[]float64{936, 0, 0, 0, 0}, 4, 0},
+		"a hub larger than stated": {[]float64{0, 500, 1000, 1500}, 3, 1500},
+		// Its first quarter of an hour is unknown, and estimated at 7 kW.
+		"a device that boots at zero": {[]float64{0, 937, 938, 939, 940}, 1, 3 + 7.0/4},
+	} {
 		r := newRig(t, shop)
-		r.step(midnight)
-		for i, kwh := range readings {
-			r.meter("shop", hour(float64(i)/float64(len(readings)-1)), kwh, 0)
+		for i, kwh := range c.readings {
+			at := hour(c.hours * float64(i) / float64(len(c.readings)-1))
+			_ = r.observe("shop", at, fmt.Sprintf(`{"import_kwh": %g}`, kwh)) // it warns of each stray reading
+			r.step(at)
 		}
-		if bill := r.close(hour(1)).Hubs[0]; bill.Cost != 100*want || bill.EstimatedSteps != 0 {
-			t.Errorf("the readings %v give %+v", readings, bill)
+		testenv.Near(t, name, r.close(hour(c.hours)).Hubs[0].Cost, 100*c.kwh, 1e-9)
+	}
+}
+
+func TestALateReadingCorrectsTheEstimates(t *testing.T) {
+	r := newRig(t, "settle: 4h\n"+shop)
+	var statements []ledger.Statement
+	for h := range 9 {
+		if h < 2 || h > 5 {
+			r.meter("shop", hour(float64(h)), 10*float64(h), 0)
 		}
+		statements = append(statements, r.step(hour(float64(h))).Statements()...)
+	}
+	testenv.Near(t, "the first period, mostly estimated", statements[0].Hubs[0].Cost, 100*(10+3*7), 1e-9)
+	testenv.Near(t, "both periods", statements[0].Hubs[0].Cost+statements[1].Hubs[0].Cost, 100*80, 1e-9)
+	testenv.Near(t, "the baseline, corrected alike", statements[1].Hubs[0].BaselineCost, 100*(4*7+3*3), 1e-9)
+	wantWarning(t, statements[1], "late readings correct")
+}
+
+func TestADrawThatSwingsWithinAStepDoesSoAloneToo(t *testing.T) {
+	r := newRig(t, "prices: {buy: 0.3, sell: 0.1}\nhubs: [{name: a}]")
+	r.meter("a", midnight, 0, 0)
+	r.step(midnight)
+	r.meter("a", hour(1), 2.5, 2.5)
+	if bill := r.close(hour(1)).Hubs[0]; bill.Cost != 0.5 || bill.BaselineCost != 0.5 {
+		t.Errorf("got %+v", bill)
 	}
 }
 
@@ -87,8 +126,8 @@ func TestSparseReadingsAreSpreadAndMarked(t *testing.T) {
 	r.meter("shop", hour(12), 56, 0)
 	bookings := r.step(hour(12)).Bookings
 	for _, b := range bookings {
-		if b.Metered.Meters[0].ImportKW != 3 || !b.Estimated[0] {
-			t.Errorf("got %+v, estimated: %v", b.Metered.Meters[0], b.Estimated)
+		if b.Hubs[0].Metered.ImportKW != 3 || !b.Hubs[0].Estimated {
+			t.Errorf("got %+v", b.Hubs[0])
 		}
 	}
 	if len(bookings) != 2 {
@@ -106,7 +145,7 @@ func TestADeadMeterDoesNotHoldUpTheOthers(t *testing.T) {
 		if h < 2 {
 			r.meter("flat", now, 10*float64(h), 0)
 		}
-		statements = append(statements, r.step(now).Statements...)
+		statements = append(statements, r.step(now).Statements()...)
 	}
 	if len(statements) != 1 || !statements[0].To.Equal(hour(3)) {
 		t.Fatalf("the statements are %+v", statements)

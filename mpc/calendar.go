@@ -16,8 +16,8 @@ type calendar struct {
 	replan, tariff, settle schedule.Schedule
 }
 
-func newCalendar(site *config.Site, start time.Time) (*calendar, error) {
-	c := &calendar{anchor: schedule.Midnight(start, site.Timezone), step: site.Step, length: site.Horizon}
+func newCalendar(site *config.Site, anchor time.Time) (*calendar, error) {
+	c := &calendar{anchor: anchor, step: site.Step, length: site.Horizon}
 	parse := func(s config.Schedule) (schedule.Schedule, error) {
 		if s.Cron != "" {
 			return schedule.Cron(s.Cron, site.Timezone)
@@ -56,3 +56,5 @@ func (c *calendar) horizon(from, replanAt time.Time) []time.Time {
 }
 
 func earliest(times ...time.Time) time.Time { return slices.MinFunc(times, time.Time.Compare) }
+
+func latest(times ...time.Time) time.Time { return slices.MaxFunc(times, time.Time.Compare) }

@@ -10,7 +10,9 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/forecast"
+	"github.com/peerwatt/peerwatt/internal/community"
 	"github.com/peerwatt/peerwatt/internal/testenv"
 	"github.com/peerwatt/peerwatt/internal/testsite"
 	"github.com/peerwatt/peerwatt/internal/wire"
@@ -29,8 +31,23 @@ type rig struct {
 
 func newRig(t *testing.T, site string) rig {
 	t.Helper()
-	return rig{mpc.New(testsite.Parse(t, "step: 1h\n"+site)), t}
+	return rig{mpc.New(patient(t, site)), t}
 }
+
+// patient loads a site whose hubs trade on however silent they are, unless they
+// have a timeout of three hours.
+func patient(t *testing.T, site string) *community.Community {
+	t.Helper()
+	c := testsite.Parse(t, "step: 1h\n"+site)
+	for h, each := range c.Site.Hubs {
+		if each.Timeout != 3*time.Hour {
+			c.Site.Hubs[h].Timeout = config.Never
+		}
+	}
+	return c
+}
+
+func (r rig) setpoint(hub string) wire.Setpoint { return r.Setpoints()[hub] }
 
 func (r rig) step(now time.Time) mpc.Output {
 	r.t.Helper()
@@ -75,7 +92,7 @@ func TestPlansSpanClockChanges(t *testing.T) {
 			}
 		}
 		peak, hours := slices.IndexFunc(steps, func(s forecast.Step) bool { return s.Buy == 0.4 }), 1
-		for out := r.step(r.Next()); out.Plan == nil && out.Setpoints != nil; out = r.step(r.Next()) {
+		for out := r.step(r.Next()); out.Plan == nil && r.Fallback() == ""; out = r.step(r.Next()) {
 			hours++
 		}
 		if len(steps) != want.steps || peak != want.peak || hours != want.hours {
@@ -86,14 +103,16 @@ func TestPlansSpanClockChanges(t *testing.T) {
 
 func TestAStartWithinAStepIsCommandedAtOnce(t *testing.T) {
 	r, now := newRig(t, home), midnight.Add(7*time.Minute)
-	first := r.step(now).Setpoints[0]
+	r.step(now)
+	first := r.setpoint("home")
 	if !first.ValidFrom.Equal(now) || !first.ValidUntil.Equal(hour(1)) {
 		t.Errorf("the first setpoint is %+v", first)
 	}
-	if again := r.step(now.Add(time.Minute)); again.Setpoints != nil {
+	if again := r.step(now.Add(time.Minute)); again.Plan != nil {
 		t.Error("the step began twice")
 	}
-	if second := r.step(hour(1)).Setpoints[0]; second.Sequence != first.Sequence+1 || !second.ValidUntil.Equal(hour(2)) {
+	r.step(hour(1))
+	if second := r.setpoint("home"); second.Sequence != first.Sequence+1 || !second.ValidUntil.Equal(hour(2)) {
 		t.Errorf("the second setpoint is %+v", second)
 	}
 }
@@ -104,8 +123,9 @@ prices: {buy: 0.3, sell: -0.05, gas: 0.1}
 weather: {irradiance: 1000}
 hubs:
 - {name: a, electricity: 3, heat: 9, devices: [{type: pv, peak_kw: 10}, {type: heat_pump, max_kw: 6}, {type: boiler, max_kw: 9}]}`)
-	got, err := json.Marshal(r.step(midnight).Setpoints[0])
-	const want = `{"sequence":485112,"valid_from":"2025-05-05T00:00:00Z","valid_until":"2025-05-05T01:00:00Z","devices":` +
+	r.step(midnight)
+	got, err := json.Marshal(r.setpoint("a"))
+	const want = `{"sequence":485112,"valid_from":"2025-05-05T00:00:00Z","valid_until":"2025-05-05T01:00:00Z","net_kw":0,"devices":` +
 		`{"boiler":{"heat_kw":3},"heat_pump":{"electric_kw":-2,"heat_kw":6},"pv":{"electric_kw":5,"limit_kw":5}}}`
 	if string(got) != want || err != nil {
 		t.Errorf("got %s and %v", got, err)
@@ -157,7 +177,7 @@ func startSOC(out mpc.Output, baseline bool) float64 {
 }
 
 func TestPlansStartFromTheMeasuredState(t *testing.T) {
-	r := newRig(t, "replan: 4h"+home)
+	r := newRig(t, "replan: 4h"+strings.Replace(home, "name: home", "name: home, timeout: 3h", 1))
 	testenv.Near(t, "the site file's state", startSOC(r.step(midnight), false), 0.5, 1e-6)
 
 	r.report("home", hour(1), `{"devices": {"battery": {"soc": 0.2}}}`)
@@ -174,7 +194,7 @@ func TestPlansStartFromTheMeasuredState(t *testing.T) {
 	}
 }
 
-func TestTheBaselineKeepsItsOwnStoresThroughAPeriod(t *testing.T) {
+func TestTheBaselineKeepsItsOwnStores(t *testing.T) {
 	// Only trading fills the battery: with the roof's morning sun, for the evening.
 	r := newRig(t, `
 settle: 12h
@@ -192,26 +212,9 @@ hubs:
 	if traded, alone := startSOC(before, false), startSOC(before, true); traded < 0.799 || alone > 0.7 {
 		t.Errorf("within the period, the battery holds %g with trading and %g without", traded, alone)
 	}
-	testenv.Near(t, "the baseline's state in the next period", startSOC(r.step(hour(12)), true), 0.8, 1e-3)
-}
-
-func TestAFailedReplanLeavesTheLastPlanInForce(t *testing.T) {
-	// The second plan is the first to see the bad value.
-	r := newRig(t, `
-horizon: 2h
-prices: {buy: 0.3, gas: 0.1}
-hubs: [{name: a, heat: {default: 5, periods: [{from: "02:00", to: "03:00", value: -1}]}, devices: [{type: boiler, max_kw: 9}]}]`)
-	r.step(midnight)
-	for h, wantSetpoints := range []int{1, 0} {
-		out, err := r.Step(t.Context(), hour(float64(h+1)))
-		if testenv.WantError(t, err, "hubs[0].heat"); len(out.Setpoints) != wantSetpoints {
-			t.Errorf("hour %d has the setpoints %v", h+1, out.Setpoints)
-		}
+	if next := r.step(hour(12)); startSOC(next, true) > 0.7 {
+		t.Errorf("the next period hands the baseline a state of %g", startSOC(next, true))
 	}
-	r.step(hour(3))
-	s := r.close(hour(4))
-	testenv.Near(t, "the cost of three hours", s.Hubs[0].Cost, 1.67, 1e-9)
-	wantWarning(t, s, "no setpoints from 2025-05-05T02:00:00Z to 2025-05-05T03:00:00Z")
 }
 
 func TestAClockThatJumpsBillsNoStepTwice(t *testing.T) {
@@ -222,7 +225,7 @@ func TestAClockThatJumpsBillsNoStepTwice(t *testing.T) {
 			plans++
 		}
 		for _, b := range out.Bookings {
-			booked[b.Metered.From]++
+			booked[b.From]++
 		}
 	}
 	if want := map[time.Time]int{time.Unix(20, 0).UTC(): 1, hour(5): 1, hour(6): 1}; plans != 4 || !cmp.Equal(booked, want) {

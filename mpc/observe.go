@@ -4,14 +4,17 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
+	"time"
 
 	"github.com/peerwatt/peerwatt/internal/hub"
+	"github.com/peerwatt/peerwatt/internal/ledger"
 	"github.com/peerwatt/peerwatt/internal/wire"
 )
 
 // Observe takes a hub's state, whose time must be set and not in the future. The
-// error names what was of no use; the rest has been used.
+// error names what is doubtful or of no use; the rest has been used.
 func (c *Controller) Observe(hubName string, s wire.State) error {
 	h := c.community.HubIndex(hubName)
 	if h < 0 {
@@ -19,36 +22,70 @@ func (c *Controller) Observe(hubName string, s wire.State) error {
 	}
 	s.Time = s.Time.UTC()
 
-	var faults []error
-	check := func(key string, n wire.Number) {
-		if n.Garbled {
-			faults = append(faults, fmt.Errorf("%s is not a number", key))
-		}
-	}
-	check("electricity_kw", s.ElectricityKW)
-	check("heat_kw", s.HeatKW)
-	check("import_kwh", s.ImportKWh)
-	check("export_kwh", s.ExportKWh)
-	check("gas_kwh", s.GasKWh)
+	in, bounds := &inspection{}, c.bounds(h)
+	in.demand("electricity_kw", &s.ElectricityKW, bounds)
+	in.demand("heat_kw", &s.HeatKW, bounds)
+	in.within("import_kwh", &s.ImportKWh, 0, math.Inf(1), "is negative; check its sign")
+	in.within("export_kwh", &s.ExportKWh, 0, math.Inf(1), "is negative; check its sign")
+	in.within("gas_kwh", &s.GasKWh, 0, math.Inf(1), "is negative; check its sign")
 
 	devices := c.community.Hubs[h].Devices
+	s.Devices = maps.Clone(s.Devices)
 	for _, name := range slices.Sorted(maps.Keys(s.Devices)) {
 		i := slices.IndexFunc(devices, func(d hub.Device) bool { return d.Name == name })
 		if i < 0 {
-			faults = append(faults, fmt.Errorf("the hub has no device %q", name))
+			in.fail(fmt.Sprintf("the hub has no device %.100q", name))
 			continue
 		}
-		d, key := s.Devices[name], "devices."+name
-		check(key+".soc", d.SOC)
-		check(key+".electric_kw", d.ElectricKW)
-		check(key+".heat_kw", d.HeatKW)
-		check(key+".available_kw", d.AvailableKW)
-		if d.SOC.Value < 0 || d.SOC.Value > 1 {
-			faults = append(faults, fmt.Errorf("%s.soc is not between 0 and 1", key))
-		} else if d.SOC.Known && devices[i].Store {
-			c.stores.measure(h, i, s.Time, d.SOC.Value)
+		d := in.device(c.community.Site.Hubs[h].Devices[i].Type, devices[i], s.Devices[name])
+		if s.Devices[name] = d; d.SOC.Known && devices[i].Store && !c.stores.measure(h, i, s.Time, d.SOC.Value) {
+			in.fail("devices." + name + ".soc is more than a step old when it arrives; check the hub's clock")
 		}
 	}
-	c.ledger.Observe(h, s)
-	return errors.Join(faults...)
+	if (in.usable || in.faults == nil) && s.Time.After(c.state.Heard[hubName]) {
+		c.state.Heard[hubName] = s.Time
+	}
+	return errors.Join(append(in.faults, c.ledger.Observe(c.community.Hubs[h], s, bounds))...)
+}
+
+// rollCall finds the hubs that have been silent for their timeout, and reports
+// whether they differ from the last step's. A new hub has that long to speak up.
+func (c *Controller) rollCall(now time.Time) (changed bool) {
+	s, before := &c.state, c.state.Missing
+	s.Missing = nil
+	for _, h := range c.community.Site.Hubs {
+		if s.Heard[h.Name].IsZero() {
+			s.Heard[h.Name] = now
+		}
+		if now.Sub(s.Heard[h.Name]) >= h.Timeout {
+			s.Missing = append(s.Missing, h.Name)
+		}
+	}
+	return !slices.Equal(before, s.Missing)
+}
+
+// Missing names the hubs that are out of trading for their silence.
+func (c *Controller) Missing() []string { return c.state.Missing }
+
+func (c *Controller) learnSizes() {
+	for _, e := range c.state.Plan {
+		for h, p := range e.Hubs {
+			c.demandKW[h] = max(c.demandKW[h], math.Abs(p.ElectricityKW)+p.HeatKW)
+		}
+	}
+}
+
+// bounds lies between a hub's real size and the thousandfold that a mix-up of W
+// and kW gives. Nothing is impossible that a distribution feeder could carry.
+func (c *Controller) bounds(h int) ledger.Bounds {
+	const leastKW, feederKW = 2, 10_000
+	sizeKW := leastKW + c.demandKW[h]
+	for _, d := range c.community.Hubs[h].Devices {
+		sizeKW += d.RatingKW
+	}
+	impossibleKW := max(100*sizeKW, feederKW)
+	if c.state.Plan == nil { // the demand is not known yet
+		return ledger.Bounds{UnlikelyKW: impossibleKW, ImpossibleKW: impossibleKW}
+	}
+	return ledger.Bounds{UnlikelyKW: 20 * sizeKW, ImpossibleKW: impossibleKW}
 }

@@ -5,65 +5,117 @@ import (
 	"time"
 
 	"github.com/peerwatt/peerwatt/internal/community"
-	"github.com/peerwatt/peerwatt/internal/dispatch"
 	"github.com/peerwatt/peerwatt/internal/hub"
+	"github.com/peerwatt/peerwatt/internal/ledger"
 )
 
 // stores estimates the states of charge: each store's last measurement, carried
 // forward by what it has been told to do since.
 type stores struct {
 	community *community.Community
-	states    []hub.State
-	measured  [][]time.Time // by hub and device
-	at        time.Time     // what the estimates have been carried to
-	commanded dispatch.Step // the latest setpoints
+	// baseline holds the stores as they would be without trading.
+	states, baseline []hub.State
+	measured         [][]time.Time // by hub and device
+	at               time.Time     // what the estimates have been carried to
 	// discovered lists the stores first measured since the last step.
 	discovered []storeIndex
 }
 
 type storeIndex struct{ hub, device int }
 
-func newStores(c *community.Community) *stores {
-	s := &stores{community: c, states: c.StartStates()}
-	for _, h := range c.Hubs {
-		s.measured = append(s.measured, make([]time.Time, len(h.Devices)))
+func newStores(c *community.Community, from ledger.Checkpoint) *stores {
+	s := &stores{community: c, states: c.StartStates(), baseline: c.StartStates(), at: from.StoresAt}
+	for h, each := range c.Hubs {
+		s.measured = append(s.measured, make([]time.Time, len(each.Devices)))
+		for i, d := range each.Devices {
+			if kept, ok := from.Stores[each.Name+"/"+d.Name]; ok && d.Store {
+				s.states[h][i], s.baseline[h][i], s.measured[h][i] = kept.SOC, kept.Baseline, kept.Measured
+			}
+		}
 	}
 	return s
 }
 
-// measure takes a reading, unless it is older than the last or too old to carry
-// forward.
-func (s *stores) measure(hub, device int, at time.Time, soc float64) {
-	if at.After(s.measured[hub][device]) && !at.Before(s.at.Add(-s.community.Site.Step)) {
-		if s.measured[hub][device].IsZero() {
-			s.discovered = append(s.discovered, storeIndex{hub, device})
-		}
-		s.states[hub][device], s.measured[hub][device] = soc, at
-	}
-}
-
-// advance carries the estimates forward to a time.
-func (s *stores) advance(to time.Time) {
+func (s *stores) byName() map[string]ledger.Store {
+	kept := map[string]ledger.Store{}
 	for h, each := range s.community.Hubs {
 		for i, d := range each.Devices {
-			from := s.at
-			if s.measured[h][i].After(from) {
-				from = s.measured[h][i]
-			}
-			if until := earliest(to, s.commanded.To); from.Before(until) {
-				s.states[h][i] = d.Advance(s.states[h][i], s.commanded.Operations[h][i], until.Sub(from).Hours())
+			if d.Store {
+				kept[each.Name+"/"+d.Name] = ledger.Store{SOC: s.states[h][i], Baseline: s.baseline[h][i], Measured: s.measured[h][i]}
 			}
 		}
 	}
+	// A store whose first measurement no plan has seen is still to be discovered.
+	for _, at := range s.discovered {
+		each := s.community.Hubs[at.hub]
+		soc := s.states[at.hub][at.device]
+		kept[each.Name+"/"+each.Devices[at.device].Name] = ledger.Store{SOC: soc, Baseline: soc}
+	}
+	return kept
+}
+
+// measure takes a reading that is newer than the last. It reports false for one
+// too old to carry forward.
+func (s *stores) measure(hub, device int, at time.Time, soc float64) bool {
+	if !at.After(s.measured[hub][device]) {
+		return true
+	}
+	if at.Before(s.at.Add(-s.community.Site.Step)) {
+		return false
+	}
+	if s.measured[hub][device].IsZero() {
+		s.discovered = append(s.discovered, storeIndex{hub, device})
+	}
+	s.states[hub][device], s.measured[hub][device] = soc, at
+	return true
+}
+
+// discover starts the baseline from each store's first measurement, which replaces
+// the site file's guess. It reports whether there was one.
+func (s *stores) discover() bool {
+	found := s.discovered
+	for _, at := range found {
+		s.baseline[at.hub][at.device] = s.states[at.hub][at.device]
+	}
+	s.discovered = nil
+	return len(found) > 0
+}
+
+// advance carries the estimates forward to a time, under the latest setpoints.
+func (s *stores) advance(to time.Time, commanded *ledger.Entry) {
+	s.each(commanded, func(h, i int, d hub.Device, p *ledger.PlannedHub) {
+		if from, until := latest(s.at, s.measured[h][i]), earliest(to, commanded.To); from.Before(until) {
+			s.states[h][i] = d.Advance(s.states[h][i], p.Planned[i], until.Sub(from).Hours())
+		}
+	})
 	s.at = to
 }
 
-// stale names the stores that did report, but not within the last two steps.
+// followBaseline moves the baseline's stores to the end of a step.
+func (s *stores) followBaseline(e *ledger.Entry) {
+	s.each(e, func(h, i int, _ hub.Device, p *ledger.PlannedHub) { s.baseline[h][i] = p.Baseline[i].SOC })
+}
+
+// each visits the devices that an entry has setpoints for.
+func (s *stores) each(e *ledger.Entry, visit func(h, i int, d hub.Device, p *ledger.PlannedHub)) {
+	if e == nil {
+		return
+	}
+	for h, each := range s.community.Hubs {
+		if p := e.Hub(each); p != nil {
+			for i, d := range each.Devices {
+				visit(h, i, d, p)
+			}
+		}
+	}
+}
+
+// stale names the stores that did report, but not within their hub's timeout.
 func (s *stores) stale(now time.Time) []string {
 	var warnings []string
-	for h, each := range s.community.Hubs {
+	for h, each := range s.community.Site.Hubs {
 		for i, at := range s.measured[h] {
-			if !at.IsZero() && now.Sub(at) > 2*s.community.Site.Step {
+			if !at.IsZero() && now.Sub(at) >= each.Timeout {
 				warnings = append(warnings, fmt.Sprintf("hub %s: %s has not reported since %s, so its state of charge is an estimate",
 					each.Name, each.Devices[i].Name, stamp(at)))
 			}

@@ -47,6 +47,7 @@ func TestANewUsersFirstCommands(t *testing.T) {
 	wantMatches(t, peerwatt(t, "check", site), "my-community", "farm", "33 buses")
 	wantMatches(t, peerwatt(t, "plan", site, "--at", "2025-06-02"), "Mon 00:00", `flats +farm +\d`, "Total")
 	wantMatches(t, peerwatt(t, "simulate", site, "--from", "2025-06-30", "--days", "2", "--forecast-error", "0.1"), "2025-06-30 00:00 to 2025-07-02 00:00")
+	wantMatches(t, peerwatt(t, "--version"), `^peerwatt version \S+`)
 	wantMatches(t, peerwatt(t, "feeder", "ieee33"), `202\.68`, `0\.913`)
 
 	if err := os.WriteFile(site, []byte("mine"), 0o600); err != nil {
@@ -122,6 +123,10 @@ func TestBadArgumentsNameTheirCause(t *testing.T) {
 		"--clearing":               {"plan", site, "--clearing", "auction"},
 		"--days must be":           {"simulate", site, "--days", "0"},
 		"--forecast-error must be": {"simulate", site, "--forecast-error", "10"},
+		"holds no ledger.db":       {"statement", site, "--data", t.TempDir()},
+		`"data" not set`:           {"statement", site},
+		`no hub "shed"`:            {"emulate", site, "--hub", "shed"},
+		`--log-format: "xml"`:      {"run", site, "--log-format", "xml"},
 		"--days needs --from":      {"emulate", site, "--days", "2"},
 		`--clock: "sundial"`:       {"run", site, "--clock", "sundial"},
 		"the broker's URL must":    {"run", site, "--broker", "ftp://127.0.0.1"},

@@ -9,11 +9,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/peerwatt/peerwatt/internal/emulator"
+	"github.com/peerwatt/peerwatt/internal/mqtt"
 )
 
 func emulateCommand() *cobra.Command {
 	var world worldFlags
 	var broker string
+	var names []string
 	cmd := &cobra.Command{
 		Use:   "emulate SITE",
 		Short: "Play the site's hubs over MQTT",
@@ -37,7 +39,12 @@ daemon must then run with --clock external.`,
 			if err != nil {
 				return err
 			}
-			hubs, err := emulator.Connect(c, cmp.Or(broker, c.Site.MQTT.Broker, c.Site.MQTT.Listen), world.errors, logger(cmd, slog.LevelInfo))
+			c.Site.MQTT.Broker = cmp.Or(broker, c.Site.MQTT.Broker)
+			access, err := mqtt.ReadAccess(c.Site)
+			if err != nil {
+				return err
+			}
+			hubs, err := emulator.Connect(c, names, access, world.errors, logger(cmd, slog.LevelInfo))
 			if err != nil {
 				return err
 			}
@@ -49,6 +56,7 @@ daemon must then run with --clock external.`,
 		},
 	}
 	cmd.Flags().StringVar(&broker, "broker", "", "the MQTT broker's `URL` (default: the site's, or else the daemon's embedded broker)")
+	cmd.Flags().StringSliceVar(&names, "hub", nil, "play only the hubs with these `NAMES` (default: all that have no mapped topics)")
 	world.register(cmd, "drive the daemon's clock from this `TIME`: a date, or RFC 3339")
 	return cmd
 }

@@ -11,6 +11,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/peerwatt/peerwatt/internal/version"
 )
 
 func main() {
@@ -31,10 +33,10 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		Short: "Run a local energy community: peer-to-peer trades, loss-aware tariffs and fair prices",
 		Example: `  peerwatt demo
   peerwatt init && peerwatt plan site.yaml`,
-		SilenceUsage: true, SilenceErrors: true,
+		Version: version.String(), SilenceUsage: true, SilenceErrors: true,
 	}
 	root.AddCommand(demoCommand(), initCommand(), checkCommand(), planCommand(), simulateCommand(),
-		runCommand(), emulateCommand(), feederCommand())
+		runCommand(), statementCommand(), backupCommand(), emulateCommand(), feederCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

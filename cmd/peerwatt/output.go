@@ -12,6 +12,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/peerwatt/peerwatt/internal/emulator"
+	"github.com/peerwatt/peerwatt/internal/ledger"
 	"github.com/peerwatt/peerwatt/internal/plan"
 )
 
@@ -24,7 +25,7 @@ func printText(cmd *cobra.Command, text string) error {
 	return err
 }
 
-func printJSON[R *plan.Plan | simulationResult | feederResult](cmd *cobra.Command, result R) error {
+func printJSON[R *plan.Plan | ledger.Statement | simulationResult | feederResult](cmd *cobra.Command, result R) error {
 	return json.NewEncoder(cmd.OutOrStdout()).Encode(result)
 }
 

@@ -1,10 +1,14 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
+	"errors"
 	"os"
 	"os/exec"
 	"strconv"
+	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -25,7 +29,7 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
-func spawn(t *testing.T, args ...string) (cmd *exec.Cmd, stdout, stderr *testenv.Log) {
+func spawn(t testing.TB, args ...string) (cmd *exec.Cmd, stdout, stderr *testenv.Log) {
 	t.Helper()
 	cmd, stdout, stderr = exec.CommandContext(t.Context(), os.Args[0], args...), &testenv.Log{}, &testenv.Log{}
 	cmd.Env, cmd.Stdout, cmd.Stderr = append(os.Environ(), asProgram+"=1"), stdout, stderr
@@ -40,7 +44,8 @@ func TestTwoProcessesGiveTheSimulatedStatement(t *testing.T) {
 	testenv.Mosquitto(t, broker)
 	influx := testenv.InfluxDB(t, testenv.FreeAddress(t))
 
-	daemon, printed, daemonLog := spawn(t, "run", site, "--broker", "tcp://"+broker, "--influxdb", string(influx), "--clock", "external", "--json")
+	daemon, printed, daemonLog := spawn(t, "run", site, "--broker", "tcp://"+broker, "--influxdb", string(influx), "--clock", "external", "--json",
+		"--data", t.TempDir(), "--http", "off")
 	hubs, _, hubsLog := spawn(t, "emulate", site, "--broker", "tcp://"+broker, "--from", "2019-12-02", "--days", "9")
 	if err := hubs.Wait(); err != nil {
 		t.Fatalf("emulate: %v\n%s\n%s", err, hubsLog, daemonLog)
@@ -93,7 +98,7 @@ func TestAKilledDaemonLeavesItsWill(t *testing.T) {
 	broker := testenv.FreeAddress(t)
 	testenv.Mosquitto(t, broker)
 	status := mqtttest.Connect(t, "tcp://"+broker).Subscribe("peerwatt/my-community/status")
-	daemon, _, _ := spawn(t, "run", testenv.File(t, "site.yaml", starterSite), "--broker", broker, "--clock", "external")
+	daemon, _, _ := spawn(t, "run", testenv.File(t, "site.yaml", starterSite), "--broker", broker, "--clock", "external", "--http", "off")
 	before := status()
 	if err := daemon.Process.Kill(); err != nil || daemon.Wait() == nil {
 		t.Fatal("the daemon was not killed", err)
@@ -101,4 +106,94 @@ func TestAKilledDaemonLeavesItsWill(t *testing.T) {
 	if after := status(); before != "online" || after != "offline" {
 		t.Errorf("the status went from %q to %q", before, after)
 	}
+}
+
+func TestHangupsReloadAndLogsAreJSONWithoutSecrets(t *testing.T) {
+	address := testenv.FreeAddress(t)
+	t.Setenv("PASSWORD", "correct-horse")
+	text := starterSite + "mqtt: {listen: '" + address + "', username: me, password: {env: PASSWORD}}\n"
+	site := testenv.File(t, "site.yaml", text)
+	daemon, _, log := spawn(t, "run", site, "--clock", "external", "--http", "off", "--log-format", "json")
+	log.Await(t, "connected to the broker")
+	for _, change := range [][2]string{
+		{strings.Replace(text, "{env: PASSWORD}", "correct-horse", 1), "a secret does not belong in the site file"},
+		{strings.Replace(text, "hubs:", "hubs:\n  - {name: new, bus: 3}", 1), `"msg":"reloaded the site","hubs":4`},
+	} {
+		if err := errors.Join(os.WriteFile(site, []byte(change[0]), 0o600), daemon.Process.Signal(syscall.SIGHUP)); err != nil {
+			t.Fatal(err)
+		}
+		log.Await(t, change[1])
+	}
+	peerwatt(t, "emulate", site, "--from", "2025-06-02")
+	if err := daemon.Process.Signal(syscall.SIGTERM); err != nil || daemon.Wait() != nil {
+		t.Fatalf("the daemon did not stop cleanly: %v\n%s", err, log)
+	}
+	for line := range strings.Lines(log.String()) {
+		if !json.Valid([]byte(line)) || strings.Contains(line, "correct-horse") {
+			t.Errorf("the log says %s", line)
+		}
+	}
+}
+
+func TestRealAndEmulatedHubsShareASite(t *testing.T) {
+	broker := mqtttest.Broker(t)
+	site := testenv.File(t, "site.yaml", strings.Replace(starterSite, "hubs:", `hubs:
+  - name: real
+    bus: 3
+    electricity: 2
+    measure: {electricity_kw: {topic: plug/power, unit: W, timeout: never}}
+    command: {net_kw: {topic: plug/set, safe: -1}}`, 1))
+	device := mqtttest.Connect(t, broker)
+	device.Retain("plug/power", "3000")
+	heard := device.Record("plug/set", "peerwatt/+/hub/real/state")
+	daemon, printed, log := spawn(t, "run", site, "--broker", broker, "--clock", "external", "--http", "off", "--json")
+	peerwatt(t, "emulate", site, "--broker", broker, "--from", "2025-06-02")
+	if err := daemon.Process.Signal(os.Interrupt); err != nil || daemon.Wait() != nil {
+		t.Fatalf("the daemon did not stop cleanly: %v\n%s", err, log)
+	}
+	var s ledger.Statement
+	if err := json.Unmarshal([]byte(printed.String()), &s); err != nil {
+		t.Fatal(err)
+	}
+	testenv.Near(t, "the baseline of the real hub's measured demand", s.Hubs[0].BaselineCost, 3*(8*0.22+16*0.27), 0.005)
+	if heard.Await(t, "plug/set 2\n"); s.Hubs[0].TradePayment <= 0 || s.Hubs[1].EstimatedSteps > 0 || strings.Contains(heard.String(), "state") {
+		t.Errorf("got %+v, and heard:\n%s", s, heard)
+	}
+}
+
+func TestCheckLiveShowsEachSignalAndNamesTheSilent(t *testing.T) {
+	broker := mqtttest.Broker(t)
+	device := mqtttest.Connect(t, broker)
+	const hubs = `
+prices: {buy: 0.3}
+hubs:
+- name: a
+  keepalive: {topic: wake}
+  measure: {heat_kw: {topic: heat, unit: W}}
+  devices: [{type: battery, capacity_kwh: 9, max_kw: 3, measure: {soc: {topic: soc}}}]
+- {name: b}
+`
+	woken, stdout, ended := device.Subscribe("wake"), &testenv.Log{}, make(chan error)
+	go func() {
+		ended <- run(t.Context(), []string{"check", testenv.File(t, "site.yaml", hubs), "--live", "--broker", broker, "--wait", "1m"}, stdout, &testenv.Log{})
+	}()
+	woken()
+	device.Publish("heat", "1500")
+	device.Publish("soc", "55")
+	device.Publish("peerwatt/site/hub/b/state", `{"import_kwh": 7}`)
+	if err := <-ended; err != nil {
+		t.Fatal(err)
+	}
+	wantMatches(t, stdout.String(), `a +heat_kw +heat +ok +1\.500 +\ds`, `b +import_kwh +peerwatt/site/hub/b/state +ok +7\.000`, "soc is not between 0 and 1; check its unit")
+
+	device.Retain("heat", "1500")
+	ctx, interrupt := context.WithCancel(t.Context())
+	stdout = &testenv.Log{}
+	go func() {
+		ended <- run(ctx, []string{"check", testenv.File(t, "site.yaml", hubs), "--live", "--broker", broker, "--wait", "1m"}, stdout, &testenv.Log{})
+	}()
+	woken()
+	interrupt()
+	testenv.WantError(t, <-ended, "heat, peerwatt/site/hub/b/state, soc")
+	wantMatches(t, stdout.String(), `battery\.soc +soc +silent`)
 }

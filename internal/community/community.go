@@ -21,13 +21,15 @@ type Community struct {
 	Forecast *forecast.Forecast
 
 	start []hub.State
+	index map[string]int
 }
 
 // Load reads a site's feeder and series.
 func Load(site *config.Site) (*Community, error) {
-	c := &Community{Site: site}
+	c := &Community{Site: site, index: map[string]int{}}
 	for _, spec := range site.Hubs {
 		h, state := hub.New(spec)
+		c.index[h.Name] = len(c.Hubs)
 		c.Hubs, c.start = append(c.Hubs, h), append(c.start, state)
 	}
 	var err error
@@ -43,20 +45,20 @@ func Load(site *config.Site) (*Community, error) {
 }
 
 // StartStates returns a copy of the stores' states as the site file gives them.
-func (c *Community) StartStates() []hub.State { return CloneStates(c.start) }
-
-// CloneStates copies the states of all hubs.
-func CloneStates(states []hub.State) []hub.State {
-	clone := make([]hub.State, len(states))
-	for h, state := range states {
-		clone[h] = slices.Clone(state)
+func (c *Community) StartStates() []hub.State {
+	states := make([]hub.State, len(c.start))
+	for h, state := range c.start {
+		states[h] = slices.Clone(state)
 	}
-	return clone
+	return states
 }
 
 // HubIndex returns the index of the hub with a name, or -1.
 func (c *Community) HubIndex(name string) int {
-	return slices.IndexFunc(c.Hubs, func(h *hub.Hub) bool { return h.Name == name })
+	if h, ok := c.index[name]; ok {
+		return h
+	}
+	return -1
 }
 
 func loadNetwork(site *config.Site) (*grid.Network, error) {

@@ -45,12 +45,12 @@ func Load(dir string) (*community.Community, error) {
 
 // Run plays the demo's site through a broker, and returns the daemon's statement.
 func Run(ctx context.Context, c *community.Community, log *slog.Logger, progress func(time.Time)) (s ledger.Statement, err error) {
-	broker, err := mqtt.StartBroker("127.0.0.1:0", "")
+	broker, err := mqtt.StartBroker(mqtt.Access{Listen: "127.0.0.1:0"}, log)
 	if err != nil {
 		return s, err
 	}
 	defer func() { err = errors.Join(err, broker.Close()) }()
-	hubs, err := emulator.Connect(c, broker.URL, emulator.Errors{}, log)
+	hubs, err := emulator.Connect(c, nil, broker.Access, emulator.Errors{}, log)
 	if err != nil {
 		return s, err
 	}
@@ -59,7 +59,7 @@ func Run(ctx context.Context, c *community.Community, log *slog.Logger, progress
 	// Whichever of the two ends first stops the other.
 	ctx, stop := context.WithCancel(ctx)
 	site, statement, stopped := *c.Site, &bytes.Buffer{}, make(chan error)
-	site.MQTT.Broker = broker.URL
+	site.MQTT.Broker, site.HTTP.Listen = broker.Access.Listen, "off"
 	go func() {
 		err := daemon.Run(ctx, &site, daemon.Options{ExternalClock: true, Statements: statement, JSON: true, Logger: log})
 		stop()

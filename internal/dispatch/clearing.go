@@ -49,7 +49,7 @@ func (s *Solver) build(t task) *Clearing {
 	for i, step := range s.steps {
 		hours := step.Hours()
 		p.Scale += level.Typical * c.typicalKW * float64(len(c.hubs)) * hours
-		c.addTrades(i, hours, tradeTieBreak*level.Typical)
+		c.addTrades(i, s.Absent, hours, tradeTieBreak*level.Typical)
 
 		net := make([]qp.Var, len(c.hubs))
 		for h, m := range c.hubs {
@@ -77,19 +77,19 @@ func (s *Solver) typicalKW() float64 {
 			demand += (math.Abs(d.ElectricityKW) + d.HeatKW) / float64(len(s.steps))
 		}
 	}
-	for _, h := range s.community.Site.Hubs {
+	for _, h := range s.community.Hubs {
 		for _, d := range h.Devices {
-			rating += d.MaxKW + d.PeakKW
+			rating += d.RatingKW
 		}
 	}
 	// Devices run at a fraction of their rating, and a hub may have neither.
 	return max(demand, rating/20, 1e-3) / float64(len(s.community.Hubs))
 }
 
-func (c *Clearing) addTrades(step int, hours, tieBreak float64) {
+func (c *Clearing) addTrades(step int, absent []int, hours, tieBreak float64) {
 	for buyer, rates := range c.rates {
 		for seller, rate := range rates {
-			if seller == buyer {
+			if seller == buyer || slices.Contains(absent, buyer) || slices.Contains(absent, seller) {
 				continue
 			}
 			kw := c.problem.Var(0, qp.Inf)

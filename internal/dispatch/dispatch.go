@@ -63,30 +63,16 @@ func (s Step) Retail() []trade.Meter {
 	return retail
 }
 
-// Account is one hub's money over some steps, before payments between hubs.
-type Account struct{ EnergyCost, Turnover, TariffPaid float64 }
-
-// Book adds the step to each hub's account.
-func (s Step) Book(accounts []Account, rates trade.Rates) {
-	for h, retail := range s.Retail() {
-		cost, turnover := retail.Cost(s.Step)
-		accounts[h].EnergyCost += cost
-		accounts[h].Turnover += turnover
-	}
-	for _, t := range s.Trades {
-		tariff := rates[t.Buyer][t.Seller] * t.KW * s.Hours()
-		accounts[t.Buyer].TariffPaid += tariff
-		accounts[t.Seller].TariffPaid += tariff
-	}
-}
-
-// Accounts books the whole horizon.
-func (d *Dispatch) Accounts(rates trade.Rates) []Account {
-	accounts := make([]Account, len(d.Steps[0].Meters))
+// EnergyCost returns what all hubs pay the retailer.
+func (d *Dispatch) EnergyCost() float64 {
+	total := 0.0
 	for _, s := range d.Steps {
-		s.Book(accounts, rates)
+		for _, retail := range s.Retail() {
+			cost, _ := retail.Cost(s.Step)
+			total += cost
+		}
 	}
-	return accounts
+	return total
 }
 
 // LossCost returns the AC losses at the buy price.

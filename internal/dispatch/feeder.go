@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/peerwatt/peerwatt/forecast"
+	"github.com/peerwatt/peerwatt/internal/community"
 	"github.com/peerwatt/peerwatt/internal/grid"
 	"github.com/peerwatt/peerwatt/internal/qp"
 )
@@ -29,6 +30,7 @@ type feederModel struct {
 // localModel pictures one step, around an AC flow.
 type localModel struct {
 	segments *grid.Segments
+	rangeKW  []float64 // by how much each hub can change its draw, at most
 	drawKW   []float64
 	flow     *grid.Flow
 	factors  []float64 // marginal losses
@@ -37,7 +39,15 @@ type localModel struct {
 	linkKW []qp.Var // in the problem built last: each link's change of flow
 }
 
-func newFeederModel(network *grid.Network, steps []forecast.Step) (*feederModel, error) {
+func newFeederModel(c *community.Community, steps []forecast.Step) (*feederModel, error) {
+	network, rangeKW := c.Network, make([]float64, len(c.Hubs))
+	for h, each := range c.Hubs {
+		for _, d := range each.Devices {
+			if d.Electric {
+				rangeKW[h] += 2 * d.RatingKW // a store goes both ways
+			}
+		}
+	}
 	f := &feederModel{network, make([]localModel, len(steps))}
 	for i, step := range steps {
 		idle := make([]float64, len(step.Hubs))
@@ -45,7 +55,7 @@ func newFeederModel(network *grid.Network, steps []forecast.Step) (*feederModel,
 		if err != nil {
 			return nil, fmt.Errorf("at %s, with a load factor of %.3g and no hubs: %w", step.From.UTC().Format(time.RFC3339), step.LoadFactor, err)
 		}
-		f.steps[i].segments = &network.Segments
+		f.steps[i].segments, f.steps[i].rangeKW = &network.Segments, rangeKW
 		f.steps[i].centre(idle, flow)
 	}
 	return f, nil

@@ -16,6 +16,11 @@ import (
 // outranks the stores' goals.
 const limitPenalty = 1000
 
+// leastRelief is the share of a breach that the hubs must be able to remove. A
+// breach further from their reach is only reported, as it would take over their
+// devices for nothing.
+const leastRelief = 0.01
+
 // limitModel holds the tangents of one limit's excess in one step. A limit gets
 // them only once a flow has breached it.
 type limitModel struct {
@@ -51,9 +56,12 @@ func (m *localModel) checkLimits(drawKW []float64, flow *grid.Flow, accurate boo
 		if slices.ContainsFunc(m.limits, func(l *limitModel) bool { return l.limit == limit }) {
 			continue
 		}
-		// A limit that no hub can influence is only reported.
-		if perKW := floats.Norm(flow.ExcessSlopes(limit), math.Inf(1)); perKW > 1e-12 {
-			m.limits = append(m.limits, &limitModel{limit: limit, perKW: perKW})
+		slopes, reach := flow.ExcessSlopes(limit), 0.0
+		for h, slope := range slopes {
+			reach += math.Abs(slope) * m.rangeKW[h]
+		}
+		if reach > max(limit.Tolerance(), leastRelief*flow.Excess(limit)) {
+			m.limits = append(m.limits, &limitModel{limit: limit, perKW: floats.Norm(slopes, math.Inf(1))})
 		}
 	}
 	for _, l := range m.limits {

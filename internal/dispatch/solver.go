@@ -16,6 +16,8 @@ const (
 	// only what is unsafe earns another round, up to maxRounds.
 	accurateRounds = 6
 	maxRounds      = 30
+	// maxOffers keeps a clearing within some gigabytes.
+	maxOffers = 2_000_000
 )
 
 // Effort counts the solver's work.
@@ -30,6 +32,8 @@ type Effort struct {
 // feeder carries over from one call to the next.
 type Solver struct {
 	Effort Effort
+	// Absent lists the hubs that take no part in trading.
+	Absent []int
 
 	community *community.Community
 	steps     []forecast.Step
@@ -46,7 +50,7 @@ func NewSolver(c *community.Community, steps []forecast.Step) (*Solver, error) {
 		return s, nil
 	}
 	var err error
-	s.feeder, err = newFeederModel(c.Network, steps)
+	s.feeder, err = newFeederModel(c, steps)
 	return s, err
 }
 
@@ -62,8 +66,16 @@ func (s *Solver) Baseline(ctx context.Context, start []hub.State) (*Dispatch, er
 	return c.Dispatch, nil
 }
 
+// Alone returns what each hub would do by itself, without regard to the feeder.
+func Alone(ctx context.Context, c *community.Community, steps []forecast.Step, start []hub.State) (*Dispatch, error) {
+	return (&Solver{community: c, steps: steps}).Baseline(ctx, start)
+}
+
 // Clear returns the cheapest dispatch with trades at the given rates.
 func (s *Solver) Clear(ctx context.Context, start []hub.State, rates trade.Rates) (*Clearing, error) {
+	if offers := int64(len(rates)) * int64(len(rates)-1) * int64(len(s.steps)); offers > maxOffers {
+		return nil, fmt.Errorf("the clearing: %d hubs over %d steps make %d possible trades, and the limit is %d", len(rates), len(s.steps), offers, maxOffers)
+	}
 	c, err := s.solve(ctx, task{start, s.directions, rates, s.community.Site.Market.NetworkCost})
 	if err != nil {
 		return nil, fmt.Errorf("the clearing: %w", err)

@@ -35,20 +35,42 @@ type Remote struct {
 	log       *slog.Logger
 
 	hubs   *Emulator
-	online bool // the daemon
+	played []int // of the hubs
+	online bool  // the daemon
 }
 
-// Connect joins a broker.
-func Connect(c *community.Community, brokerURL string, e Errors, log *slog.Logger) (*Remote, error) {
+// Connect joins a broker, to play the named hubs, or else all without mapped topics.
+func Connect(c *community.Community, names []string, access mqtt.Access, e Errors, log *slog.Logger) (*Remote, error) {
+	played, err := cast(c, names)
+	if err = errors.Join(err, access.Joinable()); err != nil {
+		return nil, err
+	}
 	topics := wire.Topics(c.Site.Name)
 	link, err := mqtt.Dial(mqtt.Options{
-		URL: brokerURL, ClientID: "peerwatt-hubs-" + rand.Text()[:8], Log: log,
+		Access: access, ClientID: "peerwatt-hubs-" + rand.Text()[:8], Log: log,
 		Subscribe: []string{topics.Setpoint(wire.AnyHub), topics.Status()},
 	})
 	if err != nil {
 		return nil, err
 	}
-	return &Remote{community: c, errors: e, topics: topics, link: link, log: log}, nil
+	return &Remote{community: c, errors: e, topics: topics, link: link, log: log, played: played}, nil
+}
+
+func cast(c *community.Community, names []string) (played []int, err error) {
+	for _, name := range names {
+		if c.HubIndex(name) < 0 {
+			return nil, fmt.Errorf("the site has no hub %q", name)
+		}
+	}
+	for h, each := range c.Site.Hubs {
+		if slices.Contains(names, each.Name) || names == nil && len(each.Measurements)+len(each.Commands) == 0 {
+			played = append(played, h)
+		}
+	}
+	if played == nil {
+		return nil, errors.New("every hub has mapped topics, so name those that are to be played")
+	}
+	return played, nil
 }
 
 // Close leaves the broker.
@@ -98,7 +120,7 @@ func (r *Remote) Drive(ctx context.Context, span Span, progress func(time.Time))
 		} else if !answered {
 			return fmt.Errorf("no setpoints came for %s; the daemon must run the same site with --clock external, and its log says why a plan failed", now.Format(time.RFC3339))
 		}
-		if err := r.hubs.Run(span.Within(r.hubs.plants[0].setpoint.ValidUntil)); err != nil {
+		if err := r.hubs.Run(span.Within(r.hubs.plants[r.played[0]].setpoint.ValidUntil)); err != nil {
 			return err
 		}
 	}
@@ -106,13 +128,13 @@ func (r *Remote) Drive(ctx context.Context, span Span, progress func(time.Time))
 
 // tick sends the states and the time, and waits for every hub's setpoint.
 func (r *Remote) tick(ctx context.Context, limit time.Duration) (answered bool, err error) {
-	lacks := func(p *plant) bool { return !p.setpoint.Holds(r.hubs.now) }
+	lacks := func(h int) bool { return !r.hubs.plants[h].setpoint.Holds(r.hubs.now) }
 	deadline, repeat := time.NewTimer(limit), time.NewTicker(repeatEvery)
 	defer deadline.Stop()
 	defer repeat.Stop()
 	for send, told := r.online, false; ; {
 		if send {
-			if err := errors.Join(r.report(), offlineIsFine(mqtt.PublishJSON(r.link, r.topics.Clock(), wire.Clock{Time: r.hubs.now}))); err != nil {
+			if err := errors.Join(r.report(), offlineIsFine(mqtt.SendJSON(r.link.Publish, r.topics.Clock(), wire.Clock{Time: r.hubs.now}))); err != nil {
 				return false, err
 			}
 		}
@@ -127,7 +149,7 @@ func (r *Remote) tick(ctx context.Context, limit time.Duration) (answered bool, 
 				told = true
 			}
 		case m := <-r.link.Messages():
-			if r.receive(m); !slices.ContainsFunc(r.hubs.plants, lacks) {
+			if r.receive(m); !slices.ContainsFunc(r.played, lacks) {
 				return true, nil
 			}
 			send = r.online && m.Topic == r.topics.Status()
@@ -150,8 +172,9 @@ func (r *Remote) setpoint(m mqtt.Message) (hub int, s wire.Setpoint, ok bool) {
 }
 
 func (r *Remote) report() error {
-	for h, state := range r.hubs.States() {
-		if err := offlineIsFine(mqtt.PublishJSON(r.link, r.topics.State(r.community.Hubs[h].Name), state)); err != nil {
+	states := r.hubs.States()
+	for _, h := range r.played {
+		if err := offlineIsFine(mqtt.SendJSON(r.link.Publish, r.topics.State(r.community.Hubs[h].Name), states[h])); err != nil {
 			return err
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/peerwatt/peerwatt/internal/mqtt"
 	"github.com/peerwatt/peerwatt/internal/mqtt/mqtttest"
 	"github.com/peerwatt/peerwatt/internal/testenv"
 	"github.com/peerwatt/peerwatt/internal/testsite"
@@ -20,7 +21,7 @@ func TestInRealTimeHubsCatchUpBeforeEachSetpoint(t *testing.T) {
 	daemon.Retain("peerwatt/site/status", wire.Online)
 
 	c := testsite.Parse(t, "prices: {buy: 0.3}\nhubs: [{name: a, electricity: 10, devices: [{type: battery, capacity_kwh: 50, max_kw: 9}]}]")
-	hubs, err := Connect(c, broker, Errors{}, new(testenv.Log).Logger())
+	hubs, err := Connect(c, nil, mqtt.Access{URL: broker}, Errors{}, new(testenv.Log).Logger())
 	if err != nil {
 		t.Fatal(err)
 	}

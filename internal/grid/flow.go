@@ -145,3 +145,6 @@ func (f *Flow) current(line int, c current) complex128 {
 func squared(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 
 func scaled(z complex128, by float64) complex128 { return complex(real(z)*by, imag(z)*by) }
+
+// Buses returns the feeder's buses.
+func (f *Flow) Buses() []Bus { return f.network.Buses }

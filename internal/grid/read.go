@@ -32,9 +32,11 @@ const (
 	degree = math.Pi / 180
 )
 
+const maxFileSize = 16 << 20
+
 // ReadFile reads a MATPOWER case.
 func ReadFile(path string) (*Feeder, error) {
-	source, err := textfile.Read(path)
+	source, err := textfile.Read(path, maxFileSize)
 	if err != nil {
 		return nil, err
 	}

@@ -19,7 +19,9 @@ type Hub struct {
 type Device struct {
 	Name string
 	Traits
-	kind kind
+	// RatingKW is its greatest output; for a solar device, in full sun.
+	RatingKW float64
+	kind     kind
 }
 
 // Traits says which parts of an Operation apply to a device.
@@ -42,11 +44,14 @@ type solar interface {
 }
 
 // Operation is what a device does in one step. Electricity and heat are
-// positive when it supplies the hub, and gas when it burns some.
+// positive when it supplies the hub, and gas when it burns some. The ledger
+// stores it.
 type Operation struct {
-	ElectricKW, HeatKW, GasKW float64
-	SOC                       float64 // at the step's end
-	Curtailed                 bool
+	ElectricKW float64 `json:"electric_kw,omitzero"`
+	HeatKW     float64 `json:"heat_kw,omitzero"`
+	GasKW      float64 `json:"gas_kw,omitzero"`
+	SOC        float64 `json:"soc,omitzero"` // at the step's end
+	Curtailed  bool    `json:"curtailed,omitzero"`
 }
 
 // State holds the state of charge of each of a hub's devices. It is zero for
@@ -58,7 +63,9 @@ func New(c config.Hub) (*Hub, State) {
 	h, state := &Hub{Name: c.Name}, make(State, len(c.Devices))
 	for i, d := range c.Devices {
 		k := kinds[d.Type](d)
-		h.Devices, state[i] = append(h.Devices, Device{d.Name, k.traits(), k}), d.SOC.Start
+		device := Device{Name: d.Name, Traits: k.traits(), kind: k}
+		device.RatingKW = d.MaxKW + device.AvailableKW(forecast.Step{Irradiance: 1000})
+		h.Devices, state[i] = append(h.Devices, device), d.SOC.Start
 	}
 	return h, state
 }

@@ -3,69 +3,141 @@ package ledger
 import (
 	"slices"
 
-	"github.com/peerwatt/peerwatt/internal/dispatch"
+	"github.com/peerwatt/peerwatt/forecast"
+	"github.com/peerwatt/peerwatt/internal/grid"
 	"github.com/peerwatt/peerwatt/internal/hub"
 	"github.com/peerwatt/peerwatt/internal/trade"
 )
 
-// Booking is a step as it was billed.
+// Booking is a step as it was billed. A statement follows from its period's
+// bookings alone.
 type Booking struct {
-	// Metered has the meters' readings and the trades that were delivered.
-	// Baseline is the baseline's setpoints, replayed on the measured demand and sun.
-	Metered, Baseline dispatch.Step
-	Planned           []trade.Trade
-	// Estimated marks the hubs whose meters did not cover the step.
-	Estimated []bool
+	Terms
+	Hubs   []BookedHub
+	Trades []Trade
+	// Flow is the AC flow of the metered draws. Only a new booking can have one.
+	Flow *grid.Flow
+}
 
-	guessed []bool // the hubs whose demand or sun was not measured
-	notes   []string
+// BookedHub is one hub's part of a Booking.
+type BookedHub struct {
+	Name         string
+	Demand       forecast.Demand
+	PlannedNetKW float64
+	// Baseline is the baseline's setpoints, replayed on the measured demand and sun.
+	Metered, Baseline trade.Meter
+	// Correction is what late readings add to the estimates of earlier steps, as
+	// if it flowed in this one. It counts for the baseline too, and is not traded.
+	Correction trade.Meter
+	// Estimated is set if the meters did not cover the step, and Guessed if the
+	// baseline lacks measured demand or sun.
+	Estimated, Guessed bool
+}
+
+// Retail returns each hub's business with the retailer.
+func (b Booking) Retail() []trade.Meter {
+	bought := make([]float64, len(b.Hubs))
+	for _, t := range b.Trades {
+		bought[t.Buyer] += t.KW
+		bought[t.Seller] -= t.KW
+	}
+	retail := make([]trade.Meter, len(b.Hubs))
+	for h, each := range b.Hubs {
+		retail[h] = each.Metered.Retail(bought[h])
+	}
+	return retail
 }
 
 // booking works out what happened in a step, from the readings that it has.
 func (l *Ledger) booking(e *openEntry) Booking {
-	hubs, conditions := l.community.Hubs, e.Planned.Step
-	conditions.Hubs = slices.Clone(conditions.Hubs)
-	b := Booking{
-		Metered: dispatch.Step{Step: conditions}, Baseline: dispatch.Step{Step: conditions},
-		Planned: e.Planned.Trades, Estimated: make([]bool, len(hubs)), guessed: make([]bool, len(hubs)),
+	b := Booking{Terms: e.Terms, Trades: slices.Clone(e.Trades)}
+	var netKW []float64
+	for _, p := range e.Hubs {
+		booked := l.bookHub(e, p)
+		b.Hubs, netKW = append(b.Hubs, booked), append(netKW, booked.Metered.NetKW())
 	}
-	for h, each := range hubs {
-		// A signal that is expected to be zero, such as the gas of a hub without
-		// a burner, is not missed.
-		mean := func(signal int, standInKW float64, missed *bool) float64 {
-			total := e.sums[h][signal]
-			kw, measured := total.mean(conditions.To.Sub(conditions.From), standInKW)
-			*missed = *missed || !measured && (kw != 0 || signal == importSignal)
-			return kw
-		}
-		demand, sun := &conditions.Hubs[h], make([]float64, len(each.Devices))
-		demand.ElectricityKW = mean(electricitySignal, demand.ElectricityKW, &b.guessed[h])
-		demand.HeatKW = mean(heatSignal, demand.HeatKW, &b.guessed[h])
-		for i, d := range each.Devices {
-			sun[i] = mean(sunSignal+i, d.AvailableKW(conditions), &b.guessed[h])
-		}
-		replay := func(planned dispatch.Step) trade.Meter {
-			return trade.Steady(hub.Totals(*demand, each.Replay(planned.Operations[h], *demand, sun)))
-		}
 
-		expected := replay(e.Planned)
-		b.Baseline.Meters = append(b.Baseline.Meters, replay(e.Baseline))
-		b.Metered.Meters = append(b.Metered.Meters, trade.Meter{
-			ImportKW: mean(importSignal, expected.ImportKW, &b.Estimated[h]),
-			ExportKW: mean(exportSignal, expected.ExportKW, &b.Estimated[h]),
-			GasKW:    mean(gasSignal, expected.GasKW, &b.Estimated[h]),
-		})
+	planned := make([]trade.Trade, len(b.Trades))
+	for i, t := range b.Trades {
+		planned[i] = trade.Trade{Buyer: t.Buyer, Seller: t.Seller, KW: t.PlannedKW}
 	}
-	b.Metered.Trades = trade.Deliver(e.Planned.Trades, b.Metered.NetKW())
-
-	if network := l.community.Network; network != nil {
-		var meteredErr, baselineErr error
-		b.Metered.Flow, meteredErr = network.Flow(conditions.LoadFactor, b.Metered.NetKW())
-		b.Baseline.Flow, baselineErr = network.Flow(conditions.LoadFactor, b.Baseline.NetKW())
-		if meteredErr != nil || baselineErr != nil {
-			b.Metered.Flow, b.Baseline.Flow = e.Planned.Flow, e.Baseline.Flow
-			b.notes = []string{"some readings exceed what the feeder can carry, so the planned losses stand in; check the meters' units"}
+	delivered := trade.Deliver(planned, netKW)
+	for i, t := range b.Trades { // both are in the same order
+		if len(delivered) > 0 && delivered[0].Buyer == t.Buyer && delivered[0].Seller == t.Seller {
+			b.Trades[i].KW, delivered = delivered[0].KW, delivered[1:]
 		}
+	}
+	l.bookLosses(&b, e.LoadFactor)
+	return b
+}
+
+func (l *Ledger) bookHub(e *openEntry, p PlannedHub) BookedHub {
+	b := BookedHub{Name: p.Name, PlannedNetKW: p.NetKW()}
+	// A signal that is expected to be zero, such as the gas of a hub without a
+	// burner, is not missed.
+	mean := func(signal string, standInKW float64, missed *bool) float64 {
+		kw, measured := e.Sums[key(p.Name, signal)].mean(e.To.Sub(e.From), standInKW)
+		*missed = *missed || !measured && (kw != 0 || signal == importSignal)
+		return kw
+	}
+	b.Demand = forecast.Demand{ElectricityKW: mean(electricitySignal, p.ElectricityKW, &b.Guessed), HeatKW: mean(heatSignal, p.HeatKW, &b.Guessed)}
+	sun := make([]float64, len(p.Devices))
+	for i, device := range p.Devices {
+		sun[i] = mean(sunSignal+device, p.SunKW[i], &b.Guessed)
+	}
+	h := l.community.HubIndex(p.Name)
+	replay := func(operations []hub.Operation) trade.Meter {
+		if h >= 0 && p.fits(l.community.Hubs[h]) {
+			operations = l.community.Hubs[h].Replay(operations, b.Demand, sun)
+		} else { // the hub has since left or changed, and its model with it
+			b.Guessed = true
+		}
+		return trade.Steady(hub.Totals(b.Demand, operations))
+	}
+
+	meter := func(signal string, standInKW float64) (kw, correctionKW float64) {
+		if t := l.state.Tracks[key(p.Name, signal)]; t != nil {
+			t.assume(e.From, e.To, standInKW)
+			correctionKW, t.CorrectionKWh = t.CorrectionKWh/e.Hours(), 0
+		}
+		return mean(signal, standInKW, &b.Estimated), correctionKW
+	}
+	expected := replay(p.Planned)
+	b.Metered.ImportKW, b.Correction.ImportKW = meter(importSignal, expected.ImportKW)
+	b.Metered.ExportKW, b.Correction.ExportKW = meter(exportSignal, expected.ExportKW)
+	b.Metered.GasKW, b.Correction.GasKW = meter(gasSignal, expected.GasKW)
+
+	// A draw that swings through zero within the step would also do so alone.
+	swingKW := min(b.Metered.ImportKW, b.Metered.ExportKW)
+	b.Baseline = replay(p.Baseline)
+	b.Baseline.ImportKW += swingKW
+	b.Baseline.ExportKW += swingKW
+	if p.Alone {
+		b.Baseline, b.Guessed = b.Metered, false
 	}
 	return b
+}
+
+// bookLosses replaces the planned losses by those of the metered draws, unless a
+// hub has since left the feeder.
+func (l *Ledger) bookLosses(b *Booking, loadFactor float64) {
+	network := l.community.Network
+	if network == nil {
+		return
+	}
+	metered, baseline := make([]float64, len(l.community.Hubs)), make([]float64, len(l.community.Hubs))
+	for _, each := range b.Hubs {
+		h := l.community.HubIndex(each.Name)
+		if h < 0 {
+			return
+		}
+		metered[h], baseline[h] = each.Metered.NetKW(), each.Baseline.NetKW()
+	}
+	flow, err := network.Flow(loadFactor, metered)
+	baselineFlow, baselineErr := network.Flow(loadFactor, baseline)
+	if err != nil || baselineErr != nil {
+		b.Notes = append(slices.Clip(b.Notes), "some readings exceed what the feeder can carry, so the planned losses stand in; check the meters' units")
+		return
+	}
+	b.Flow, b.LossKW, b.BaselineLossKW = flow, flow.LossKW(), baselineFlow.LossKW()
 }

@@ -10,108 +10,153 @@ import (
 	"time"
 
 	"github.com/peerwatt/peerwatt/internal/community"
-	"github.com/peerwatt/peerwatt/internal/dispatch"
-	"github.com/peerwatt/peerwatt/internal/trade"
 )
 
-// grace is how long after a period's end a silent meter is waited for. Until
-// then, one late reading still bills all the steps that it spans.
-const grace = 15 * time.Minute
+// A silent meter is waited for, so that its next reading can be spread over all the
+// steps that it spans: for maxWait or maxOpen steps, and no longer than grace
+// after the period's end. A reading that comes later corrects the estimates.
+const (
+	maxWait = 6 * time.Hour
+	grace   = 15 * time.Minute
+	maxOpen = 200
+)
 
-// Entry is a step as it was commanded.
-type Entry struct {
-	Planned, Baseline    dispatch.Step
-	Rates                trade.Rates
-	TariffEnd, PeriodEnd time.Time
-	// Notes are warnings for the statement.
-	Notes []string
+// State is all that a ledger needs to go on after a restart.
+type State struct {
+	Tracks    map[string]*track `json:"tracks"` // by key
+	Open      []*openEntry      `json:"open"`
+	OpenUntil time.Time         `json:"open_until"`
+	Ahead     []span            `json:"ahead"`    // readings that reach past OpenUntil
+	Readings  []Reading         `json:"readings"` // to be kept with the next books
+	// TariffsUntil is the end of the last tariff period that was booked.
+	TariffsUntil time.Time `json:"tariffs_until"`
+	// Unsettled holds the bookings that are on no statement yet.
+	Unsettled []Booking `json:"-"`
 }
 
 type openEntry struct {
 	Entry
-	sums [][]sum // by hub and signal
+	Sums map[string]sum `json:"sums"` // by key
+}
+
+// Books is what has become final.
+type Books struct {
+	Readings    []Reading
+	Bookings    []Booking
+	Tariffs     []TariffPeriod
+	Settlements []Settlement
+}
+
+// Statements returns those of the settlements.
+func (b Books) Statements() []Statement {
+	var statements []Statement
+	for _, s := range b.Settlements {
+		statements = append(statements, s.Statement)
+	}
+	return statements
+}
+
+// Plus appends later books.
+func (b Books) Plus(more Books) Books {
+	return Books{
+		append(b.Readings, more.Readings...), append(b.Bookings, more.Bookings...),
+		append(b.Tariffs, more.Tariffs...), append(b.Settlements, more.Settlements...),
+	}
 }
 
 // Ledger keeps one site's books.
 type Ledger struct {
 	community *community.Community
-	tracks    [][]track // by hub and signal
-
-	open      []*openEntry
-	openUntil time.Time
-	ahead     []span // readings that reach past openUntil
-
-	running *period
-	ended   []*period // not yet settled
+	state     State
+	// awake is when it first booked. Meters get their grace after a restart too.
+	awake time.Time
 }
 
-// New returns an empty ledger.
-func New(c *community.Community) *Ledger {
-	l := &Ledger{community: c}
-	for _, h := range c.Hubs {
-		l.tracks = append(l.tracks, make([]track, sunSignal+len(h.Devices)))
+// New returns a ledger that goes on from a state, which may be the zero one.
+func New(c *community.Community, s State) *Ledger {
+	tracks := map[string]*track{}
+	for k, t := range s.Tracks {
+		if hub, _ := splitKey(k); c.HubIndex(hub) >= 0 {
+			tracks[k] = t
+		}
 	}
-	return l
+	s.Tracks = tracks
+	return &Ledger{community: c, state: s}
 }
+
+// State returns the state. It shares the ledger's memory.
+func (l *Ledger) State() State { return l.state }
+
+// OpenUntil returns the end of the latest step.
+func (l *Ledger) OpenUntil() time.Time { return l.state.OpenUntil }
 
 // Open starts a step. Steps come in order.
 func (l *Ledger) Open(entry Entry) {
-	e := &openEntry{Entry: entry}
-	for _, tracks := range l.tracks {
-		e.sums = append(e.sums, make([]sum, len(tracks)))
-	}
-	for _, s := range l.ahead {
+	e := &openEntry{entry, map[string]sum{}}
+	for _, s := range l.state.Ahead {
 		e.add(s, l.community.Site.Step)
 	}
-	l.open, l.openUntil = append(l.open, e), entry.Planned.To
-	l.forget(l.openUntil)
+	l.state.Open, l.state.OpenUntil = append(l.state.Open, e), e.To
+	l.forget(e.To)
+}
+
+// Withdraw records that the latest step's setpoints never went out.
+func (l *Ledger) Withdraw(note string) {
+	if len(l.state.Open) == 0 {
+		return
+	}
+	e := l.state.Open[len(l.state.Open)-1]
+	e.Hubs, e.Trades, e.LossKW, e.Notes = slices.Clone(e.Hubs), nil, e.BaselineLossKW, []string{note}
+	for h := range e.Hubs {
+		e.Hubs[h].idle()
+	}
 }
 
 // forget drops the readings kept ahead that end by a time.
 func (l *Ledger) forget(until time.Time) {
-	l.ahead = slices.DeleteFunc(l.ahead, func(s span) bool { return !s.to.After(until) })
+	l.state.Ahead = slices.DeleteFunc(l.state.Ahead, func(s span) bool { return !s.To.After(until) })
 }
 
 // Book books the steps that are ready, and settles the periods that have ended.
 // After an error, the next call tries again.
-func (l *Ledger) Book(ctx context.Context, now time.Time) ([]Booking, []Statement, error) {
+func (l *Ledger) Book(ctx context.Context, now time.Time) (Books, error) {
+	if l.awake.IsZero() {
+		l.awake = now
+	}
 	l.forget(now.Add(-l.community.Site.Step))
 	bookings := l.bookWhile(func(e *openEntry) bool { return l.ready(e, now) })
-	if p := l.running; p != nil && !now.Before(p.end) && (len(l.open) == 0 || !l.open[0].PeriodEnd.Equal(p.end)) {
-		l.endPeriod()
+	if len(l.state.Open) > 0 {
+		now = earlier(now, l.state.Open[0].From)
 	}
-	statements, err := l.settle(ctx)
-	return bookings, statements, err
+	return l.settle(ctx, bookings, func(end time.Time) bool { return !end.After(now) })
+}
+
+// Due reports whether a period that has ended can be booked further.
+func (l *Ledger) Due(now time.Time) bool {
+	return !l.awake.IsZero() && len(l.state.Open) > 0 && !now.Before(l.state.Open[0].PeriodEnd) && l.ready(l.state.Open[0], now)
 }
 
 // Close books everything up to now, without waiting for readings, and settles it.
-func (l *Ledger) Close(ctx context.Context, now time.Time) ([]Booking, []Statement, error) {
+func (l *Ledger) Close(ctx context.Context, now time.Time) (Books, error) {
 	bookings := l.bookWhile(func(e *openEntry) bool {
-		e.Planned.To = earlier(e.Planned.To, now)
-		return e.Planned.From.Before(now)
+		e.To = earlier(e.To, now)
+		return e.From.Before(now)
 	})
-	l.open = nil
-	l.endPeriod()
-	statements, err := l.settle(ctx)
-	return bookings, statements, err
+	l.state.Open = nil
+	return l.settle(ctx, bookings, func(time.Time) bool { return true })
 }
 
 // ready reports whether a step has all the readings that it can hope for.
 func (l *Ledger) ready(e *openEntry, now time.Time) bool {
-	end := e.Planned.To
-	if now.Before(end) {
+	if now.Before(e.To) {
 		return false
 	}
-	for _, tracks := range l.tracks {
-		for signal, t := range tracks {
-			// A counter can make up for any silence; a power, for one step.
-			deadline := e.PeriodEnd.Add(grace)
-			if signal > gasSignal {
-				deadline = end.Add(min(grace, l.community.Site.Step))
-			}
-			if !t.last.IsZero() && t.last.Before(end) && now.Before(deadline) {
-				return false
-			}
+	// A counter can make up for any silence; a power, for one step.
+	countersDue, powersDue := later(earlier(e.PeriodEnd.Add(grace), e.To.Add(maxWait)), l.awake.Add(grace)), e.To.Add(min(grace, l.community.Site.Step))
+	for k, t := range l.state.Tracks {
+		_, signal := splitKey(k)
+		if t.Last.Before(e.To) && (now.Before(powersDue) || isCounter(signal) && now.Before(countersDue)) {
+			return len(l.state.Open) > maxOpen
 		}
 	}
 	return true
@@ -119,33 +164,44 @@ func (l *Ledger) ready(e *openEntry, now time.Time) bool {
 
 func (l *Ledger) bookWhile(ready func(*openEntry) bool) []Booking {
 	var bookings []Booking
-	for ; len(l.open) > 0 && ready(l.open[0]); l.open = slices.Delete(l.open, 0, 1) {
-		e := l.open[0]
-		if l.running == nil || !l.running.end.Equal(e.PeriodEnd) {
-			l.endPeriod()
-			l.running = newPeriod(l.community, e.Entry)
-		}
-		b := l.booking(e)
-		l.running.add(e.Entry, b)
+	for s := &l.state; len(s.Open) > 0 && ready(s.Open[0]); s.Open = slices.Delete(s.Open, 0, 1) {
+		b := l.booking(s.Open[0])
 		bookings = append(bookings, b)
+		b.Flow = nil
+		s.Unsettled = append(s.Unsettled, b)
 	}
 	return bookings
 }
 
-func (l *Ledger) endPeriod() {
-	if l.running != nil {
-		l.ended, l.running = append(l.ended, l.running), nil
+// settle closes the tariff and settlement periods whose end has passed.
+func (l *Ledger) settle(ctx context.Context, bookings []Booking, passed func(end time.Time) bool) (Books, error) {
+	books, s, site := Books{Readings: l.takeReadings(), Bookings: bookings}, &l.state, l.community.Site
+	first, _ := slices.BinarySearchFunc(s.Unsettled, s.TariffsUntil, func(b Booking, t time.Time) int { return b.From.Compare(t) })
+	for steps := range runs(s.Unsettled[first:], Booking.tariffEnd) {
+		if passed(steps[0].tariffEnd()) {
+			p := tariffPeriod(steps, minorUnitsOf(site.Currency))
+			books.Tariffs, s.TariffsUntil = append(books.Tariffs, p), p.To
+		}
 	}
+	for steps := range runs(s.Unsettled, func(b Booking) time.Time { return b.PeriodEnd }) {
+		if !passed(steps[0].PeriodEnd) {
+			break
+		}
+		settlement, err := Settle(ctx, site, steps)
+		if err != nil {
+			return books, err
+		}
+		books.Settlements, s.Unsettled = append(books.Settlements, settlement), slices.Clone(s.Unsettled[len(steps):])
+	}
+	return books, nil
 }
 
-func (l *Ledger) settle(ctx context.Context) ([]Statement, error) {
-	var statements []Statement
-	for ; len(l.ended) > 0; l.ended = slices.Delete(l.ended, 0, 1) {
-		s, err := l.ended[0].settle(ctx)
-		if err != nil {
-			return statements, err
-		}
-		statements = append(statements, s)
+// SoFar settles the running period as if it ended with its last booked step, and
+// changes nothing. It reports false if no step is booked.
+func (l *Ledger) SoFar(ctx context.Context) (s Settlement, ok bool, err error) {
+	if len(l.state.Unsettled) == 0 {
+		return s, false, nil
 	}
-	return statements, nil
+	s, err = Settle(ctx, l.community.Site, l.state.Unsettled)
+	return s, err == nil, err
 }

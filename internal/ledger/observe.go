@@ -1,57 +1,116 @@
 package ledger
 
 import (
+	"errors"
+	"fmt"
 	"slices"
 	"time"
 
+	"github.com/peerwatt/peerwatt/internal/hub"
 	"github.com/peerwatt/peerwatt/internal/wire"
 )
 
+// Reading is a counter's value, as it is kept for an audit.
+type Reading struct {
+	Hub     string    `json:"hub"`
+	Counter string    `json:"counter"`
+	Time    time.Time `json:"time"`
+	KWh     float64   `json:"kwh"`
+}
+
+// Bounds is how much power a hub can have. A reading above UnlikelyKW is doubted,
+// and one above ImpossibleKW is never used.
+type Bounds struct{ UnlikelyKW, ImpossibleKW float64 }
+
 // Observe takes a hub's readings. Those that are no newer than the signal's
-// last are ignored.
-func (l *Ledger) Observe(hub int, s wire.State) {
-	tracks := l.tracks[hub]
-	record := func(signal int, n wire.Number) {
-		if !n.Known {
-			return
-		}
-		var sp span
-		var ok bool
-		if signal <= gasSignal {
-			sp, ok = tracks[signal].count(s.Time, n.Value)
-		} else {
-			sp, ok = tracks[signal].sample(s.Time, n.Value, l.community.Site.Step)
-		}
-		if sp.hub, sp.signal = hub, signal; ok {
-			l.spread(sp)
+// last are ignored. The error names the counters that have strayed.
+func (l *Ledger) Observe(h *hub.Hub, s wire.State, bounds Bounds) error {
+	sample := func(signal string, n wire.Number) {
+		if t := l.track(h.Name, signal, s.Time, n); t != nil {
+			l.spread(key(h.Name, signal), t.sample(s.Time, n.Value, l.community.Site.Step))
 		}
 	}
-	record(importSignal, s.ImportKWh)
-	record(exportSignal, s.ExportKWh)
-	record(gasSignal, s.GasKWh)
-	record(electricitySignal, s.ElectricityKW)
-	record(heatSignal, s.HeatKW)
-	for i, d := range l.community.Hubs[hub].Devices {
+	sample(electricitySignal, s.ElectricityKW)
+	sample(heatSignal, s.HeatKW)
+	for i, d := range h.Devices {
 		if d.Solar {
-			record(sunSignal+i, l.sun(hub, i, s.Time, s.Devices[d.Name]))
+			sample(sunSignal+d.Name, l.sun(h, i, s.Time, s.Devices[d.Name]))
 		}
 	}
+	return errors.Join(
+		l.count(h.Name, importSignal, s.Time, s.ImportKWh, bounds),
+		l.count(h.Name, exportSignal, s.Time, s.ExportKWh, bounds),
+		l.count(h.Name, gasSignal, s.Time, s.GasKWh, bounds))
+}
+
+// track returns a signal's track, or nil if the reading is of no use to it.
+func (l *Ledger) track(hub, signal string, at time.Time, n wire.Number) *track {
+	t := l.state.Tracks[key(hub, signal)]
+	if !n.Known || t != nil && !at.After(later(t.Last, t.Stray.Time)) {
+		return nil
+	}
+	if t == nil {
+		t = &track{}
+		l.state.Tracks[key(hub, signal)] = t
+	}
+	return t
+}
+
+// count keeps the readings that a bill rests on: the first and last of each step,
+// and those around the first that strays.
+func (l *Ledger) count(hub, signal string, at time.Time, n wire.Number, bounds Bounds) (fault error) {
+	t := l.track(hub, signal, at, n)
+	if t == nil {
+		return nil
+	}
+	before := *t
+	if s, ok := t.count(point{at, n.Value}, bounds); ok {
+		l.spread(key(hub, signal), s)
+	}
+	if !t.Stray.Time.IsZero() && t.Stray.KWh > t.KWh {
+		fault = fmt.Errorf("%s rose implausibly fast for this hub; check its unit", signal)
+	} else if !t.Stray.Time.IsZero() {
+		fault = fmt.Errorf("%s fell; later readings will tell a glitch from a reset", signal)
+	}
+	changed := before.Stray.Time.IsZero() != t.Stray.Time.IsZero()
+	if changed && len(l.state.Readings) < maxReadings {
+		l.state.Readings = append(l.state.Readings, Reading{hub, signal, before.Last, before.KWh})
+	}
+	if !t.recorded || changed && len(l.state.Readings) < maxReadings {
+		l.state.Readings, t.recorded = append(l.state.Readings, Reading{hub, signal, at, n.Value}), true
+	}
+	return fault
+}
+
+// maxReadings bounds what counters that stray all the time add to one step's record.
+const maxReadings = 10_000
+
+// takeReadings returns the readings that are to be kept, with each counter's latest.
+func (l *Ledger) takeReadings() []Reading {
+	readings := l.state.Readings
+	for k, t := range l.state.Tracks {
+		if hub, signal := splitKey(k); t.recorded {
+			readings, t.recorded = append(readings, Reading{hub, signal, t.Last, t.KWh}), false
+		}
+	}
+	l.state.Readings = nil
+	return readings
 }
 
 // sun returns what a solar device could have given. Its output shows that,
 // unless it sits at a limit that the plan set.
-func (l *Ledger) sun(hub, device int, at time.Time, s wire.DeviceState) wire.Number {
+func (l *Ledger) sun(h *hub.Hub, device int, at time.Time, s wire.DeviceState) wire.Number {
 	if s.AvailableKW.Known {
 		return s.AvailableKW
 	}
-	d, output := l.community.Hubs[hub].Devices[device], s.ElectricKW
+	d, output := h.Devices[device], s.ElectricKW
 	if d.Heat {
 		output = s.HeatKW
 	}
-	for _, e := range slices.Backward(l.open) {
-		if e.Planned.From.Before(at) {
+	for _, e := range slices.Backward(l.state.Open) {
+		if e.From.Before(at) {
 			const margin = 0.98 // inverters hold a limit only roughly
-			if op := e.Planned.Operations[hub][device]; op.Curtailed && (output.Value >= margin*d.OutputKW(op) || output.Value <= 0) {
+			if p := e.Hub(h); p != nil && p.Planned[device].Curtailed && (output.Value >= margin*d.OutputKW(p.Planned[device]) || output.Value <= 0) {
 				return wire.Number{}
 			}
 			break
@@ -62,12 +121,12 @@ func (l *Ledger) sun(hub, device int, at time.Time, s wire.DeviceState) wire.Num
 
 // spread adds a span to the open steps that it overlaps, and keeps it for the
 // next step if it reaches beyond them.
-func (l *Ledger) spread(s span) {
-	if s.to.After(l.openUntil) {
-		l.ahead = append(l.ahead, s)
+func (l *Ledger) spread(key string, s span) {
+	if s.Key = key; s.To.After(l.state.OpenUntil) {
+		l.state.Ahead = append(l.state.Ahead, s)
 	}
-	for _, e := range slices.Backward(l.open) {
-		if !e.Planned.To.After(s.from) {
+	for _, e := range slices.Backward(l.state.Open) {
+		if !e.To.After(s.From) {
 			break
 		}
 		e.add(s, l.community.Site.Step)
@@ -75,11 +134,8 @@ func (l *Ledger) spread(s span) {
 }
 
 func (e *openEntry) add(s span, step time.Duration) {
-	overlap := earlier(s.to, e.Planned.To).Sub(later(s.from, e.Planned.From))
-	if overlap > 0 {
-		total := &e.sums[s.hub][s.signal]
-		total.kwh += s.kw * overlap.Hours()
-		total.covered += overlap
-		total.spread = total.spread || s.to.Sub(s.from) > step*3/2
+	if overlap := earlier(s.To, e.To).Sub(later(s.From, e.From)); overlap > 0 {
+		total := e.Sums[s.Key]
+		e.Sums[s.Key] = sum{total.KWh + s.KW*overlap.Hours(), total.Covered + overlap, total.Spread || s.To.Sub(s.From) > step*3/2}
 	}
 }

@@ -1,16 +1,31 @@
 package ledger
 
-import "time"
-
-// The signals of a hub. The sun available to device i is sunSignal + i.
-const (
-	importSignal = iota
-	exportSignal
-	gasSignal
-	electricitySignal
-	heatSignal
-	sunSignal
+import (
+	"strings"
+	"time"
 )
+
+// The signals of a hub. The sun available to a device is sunSignal and its name.
+const (
+	importSignal      = "import_kwh"
+	exportSignal      = "export_kwh"
+	gasSignal         = "gas_kwh"
+	electricitySignal = "electricity_kw"
+	heatSignal        = "heat_kw"
+	sunSignal         = "sun/"
+)
+
+// key names one hub's signal. No name holds a slash.
+func key(hub, signal string) string { return hub + "/" + signal }
+
+func splitKey(key string) (hub, signal string) {
+	hub, signal, _ = strings.Cut(key, "/")
+	return hub, signal
+}
+
+func isCounter(signal string) bool {
+	return signal == importSignal || signal == exportSignal || signal == gasSignal
+}
 
 // coverage is the share of a step that readings must cover for it to count as
 // measured.
@@ -18,63 +33,38 @@ const coverage = 0.95
 
 // span is one signal's mean power between two readings.
 type span struct {
-	hub, signal int
-	from, to    time.Time
-	kw          float64
+	Key  string    `json:"key"`
+	From time.Time `json:"from"`
+	To   time.Time `json:"to"`
+	KW   float64   `json:"kw"`
 }
 
 // track follows one signal's readings.
 type track struct {
-	last    time.Time // of the latest reading that was used
-	counter float64
-
-	// A counter that falls has either glitched or been reset. Later readings tell.
-	fallen   bool
-	fallenTo float64
-}
-
-// count takes a counter's reading. It returns the mean power since the last one.
-func (t *track) count(at time.Time, kwh float64) (s span, ok bool) {
-	switch {
-	case t.last.IsZero():
-		t.last, t.counter = at, kwh
-		return s, false
-	case !at.After(t.last):
-		return s, false
-	case kwh >= t.counter:
-	case t.fallen && kwh > t.fallenTo: // it counts on from its new start
-		t.counter = t.fallenTo
-	default:
-		t.fallen, t.fallenTo = true, kwh
-		return s, false
-	}
-	s = span{from: t.last, to: at, kw: (kwh - t.counter) / at.Sub(t.last).Hours()}
-	*t = track{last: at, counter: kwh}
-	return s, true
+	Last time.Time `json:"last"` // of the latest reading that was used
+	counter
 }
 
 // sample takes a power. It stands for the time since the last one, up to a limit.
-func (t *track) sample(at time.Time, kw float64, limit time.Duration) (s span, ok bool) {
-	if !at.After(t.last) {
-		return s, false
-	}
-	s = span{from: later(t.last, at.Add(-limit)), to: at, kw: kw}
-	t.last = at
-	return s, true
+func (t *track) sample(at time.Time, kw float64, limit time.Duration) span {
+	s := span{From: later(t.Last, at.Add(-limit)), To: at, KW: kw}
+	t.Last = at
+	return s
 }
 
 // sum is what one signal's readings say of one step.
 type sum struct {
-	kwh     float64
-	covered time.Duration
-	spread  bool // some came from readings much more than a step apart
+	KWh     float64       `json:"kwh"`
+	Covered time.Duration `json:"covered_ns"`
+	// Spread is set if some came from readings much more than a step apart.
+	Spread bool `json:"spread,omitzero"`
 }
 
 // mean returns the signal's mean over a step. standInKW serves for the part
 // that no reading covers.
 func (s sum) mean(length time.Duration, standInKW float64) (kw float64, measured bool) {
-	covered := min(s.covered, length)
-	return (s.kwh + standInKW*(length-covered).Hours()) / length.Hours(), !s.spread && float64(covered) >= coverage*float64(length)
+	covered := min(s.Covered, length)
+	return (s.KWh + standInKW*(length-covered).Hours()) / length.Hours(), !s.Spread && float64(covered) >= coverage*float64(length)
 }
 
 func later(a, b time.Time) time.Time {

@@ -26,6 +26,8 @@ type HubBill struct {
 	Bill
 	// EstimatedSteps counts the steps billed without full meter readings.
 	EstimatedSteps int `json:"estimated_steps"`
+	// Items is filled in on request.
+	Items []Item `json:"items,omitempty"`
 }
 
 // Feeder sets what trading did to the losses against what the tariffs brought in.
@@ -42,6 +44,7 @@ type TariffPeriod struct {
 	To        time.Time `json:"to"`
 	TradedKWh float64   `json:"traded_kwh"`
 	Feeder
+	TariffPaid map[string]float64 `json:"tariff_paid"` // by hub
 }
 
 // addTariffPeriod appends a period and adds it to the totals.
@@ -62,13 +65,13 @@ func Total(statements []Statement, zone *time.Location) Statement {
 	if len(statements) == 1 {
 		return first
 	}
-	total := Statement{From: first.From, Currency: first.Currency, Hubs: make([]HubBill, len(first.Hubs)), Warnings: []string{}}
-	money := minorUnitsOf(total.Currency)
+	total := Statement{From: first.From, Currency: first.Currency, Warnings: []string{}}
+	money, hubs := minorUnitsOf(total.Currency), newTally(nil)
 	add := func(x, y float64) float64 { return money.sum(x, y) }
 	for _, s := range statements {
-		for h, b := range s.Hubs {
-			t := total.Hubs[h]
-			total.Hubs[h] = HubBill{b.Name, t.combine(b.Bill, add), t.EstimatedSteps + b.EstimatedSteps}
+		for _, b := range s.Hubs {
+			t := hubs.bill(b.Name)
+			t.Bill, t.EstimatedSteps = t.combine(b.Bill, add), t.EstimatedSteps+b.EstimatedSteps
 		}
 		for _, p := range s.TariffPeriods {
 			total.addTariffPeriod(p)
@@ -77,5 +80,6 @@ func Total(statements []Statement, zone *time.Location) Statement {
 			total.Warnings = append(total.Warnings, fmt.Sprintf("period from %s: %s", s.From.In(zone).Format(time.DateOnly), w))
 		}
 	}
+	total.Hubs = hubs.bills
 	return total
 }

@@ -1,8 +1,10 @@
 package mqtt
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net"
 	"os"
 	"path/filepath"
@@ -12,73 +14,82 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 )
 
+// The embedded broker's limits. A statement for the most hubs fits its payload.
+const (
+	maxBrokerPayload = 4 << 20
+	maxBrokerStore   = 256 << 20
+	maxConnections   = 10_000
+)
+
+// ErrCannotListen most likely means that another broker has the port.
+var ErrCannotListen = errors.New("the embedded broker cannot listen")
+
 // Broker is an embedded broker: a NATS server with only its MQTT listener open.
 type Broker struct {
-	URL string
+	// Access reaches it, also where it took a free port.
+	Access Access
 
 	server    *server.Server
 	temporary string
 }
 
-// StartBroker listens on a loopback address; port 0 takes a free one. It keeps
-// its files under dataDir, or in a temporary folder if that is empty.
-func StartBroker(address, dataDir string) (*Broker, error) {
-	listen, err := checkAddress(address)
+// StartBroker listens where a says; port 0 takes a free one. It keeps its retained
+// messages and sessions in a temporary folder, so that no power cut can leave it
+// with damaged files or a stale status.
+func StartBroker(a Access, log *slog.Logger) (*Broker, error) {
+	listen, err := a.listenAddress()
 	if err != nil {
 		return nil, err
 	}
-	b := &Broker{}
-	if dataDir == "" {
-		if b.temporary, err = os.MkdirTemp("", "peerwatt-"); err != nil {
-			return nil, err
-		}
-		dataDir = b.temporary
+	// NATS only logs why it cannot listen, so try the address first.
+	probe, err := net.ListenTCP("tcp", listen)
+	if err != nil {
+		return nil, fmt.Errorf("%w; set mqtt.listen to a free port, or give the URL of the broker that runs there: %w", ErrCannotListen, err)
 	}
-	if err := b.start(listen, filepath.Join(dataDir, "broker")); err != nil {
+	b := &Broker{Access: a}
+	if err = probe.Close(); err == nil {
+		b.temporary, err = os.MkdirTemp("", "peerwatt-broker-")
+	}
+	if err == nil {
+		err = b.start(listen, log)
+	}
+	if err != nil {
 		return nil, errors.Join(fmt.Errorf("starting the embedded broker: %w", err), b.Close())
 	}
 	return b, nil
 }
 
-// checkAddress tries the address first, since NATS only logs why it cannot listen.
-func checkAddress(address string) (*net.TCPAddr, error) {
-	listen, err := net.ResolveTCPAddr("tcp", address)
+func (b *Broker) start(listen *net.TCPAddr, log *slog.Logger) error {
+	guard, secure, err := newGuard(b.Access, log)
 	if err != nil {
-		return nil, fmt.Errorf("the embedded broker needs an address such as 127.0.0.1:1883: %w", err)
-	}
-	if !listen.IP.IsLoopback() {
-		return nil, fmt.Errorf("the embedded broker has no logins, so it listens on loopback only, and not on %s; for hubs on other machines, give the URL of a broker", address)
-	}
-	probe, err := net.ListenTCP("tcp", listen)
-	if err != nil {
-		return nil, fmt.Errorf("the embedded broker cannot listen; set mqtt.listen to a free port, or give the URL of the broker that runs there: %w", err)
-	}
-	return listen, probe.Close()
-}
-
-func (b *Broker) start(listen *net.TCPAddr, storeDir string) (err error) {
-	if err := os.MkdirAll(storeDir, 0o700); err != nil {
 		return err
 	}
-	options := &server.Options{
-		ServerName: "peerwatt", DontListen: true, NoSigs: true, NoLog: true, JetStream: true, StoreDir: storeDir,
-		MQTT: server.MQTTOpts{Host: listen.IP.String(), Port: listen.Port},
+	host := "0.0.0.0"
+	if listen.IP != nil {
+		host = listen.IP.String()
 	}
-	if listen.Port == 0 {
-		options.MQTT.Port = server.RANDOM_PORT
+	options := &server.Options{
+		ServerName: "peerwatt", DontListen: true, NoSigs: true, NoLog: true,
+		JetStream: true, StoreDir: filepath.Join(b.temporary, "store"), JetStreamMaxStore: maxBrokerStore,
+		MaxPayload: maxBrokerPayload, MaxConn: maxConnections,
+		// Small devices are slow at TLS.
+		MQTT: server.MQTTOpts{Host: host, Port: cmp.Or(listen.Port, server.RANDOM_PORT), TLSConfig: secure, TLSTimeout: 20, AuthTimeout: 20},
+	}
+	if b.Access.guarded() {
+		options.CustomClientAuthentication = guard
 	}
 	if b.server, err = server.NewServer(options); err != nil {
 		return err
 	}
 	b.server.Start()
 	if !b.server.ReadyForConnections(10 * time.Second) {
-		return fmt.Errorf("it did not come up on %s with its files in %s", listen, storeDir)
+		return fmt.Errorf("it did not come up on %s with its files in %s", listen, b.temporary)
 	}
 	state, err := b.server.Varz(nil)
 	if err != nil {
 		return err
 	}
-	b.URL = "tcp://" + net.JoinHostPort(listen.IP.String(), strconv.Itoa(state.MQTT.Port))
+	b.Access.Listen = net.JoinHostPort(host, strconv.Itoa(state.MQTT.Port))
 	return nil
 }
 

@@ -7,11 +7,16 @@ import (
 	"github.com/peerwatt/peerwatt/internal/wire"
 )
 
-// PublishJSON publishes one of the site's messages.
-func PublishJSON[M wire.State | wire.Setpoint | wire.Clock | ledger.Statement](l *Link, topic string, message M) error {
-	payload, err := json.Marshal(message)
+// message is one of those that a site's own topics carry.
+type message interface {
+	wire.State | wire.Setpoint | wire.Clock | wire.Health | wire.Summary | ledger.Statement
+}
+
+// SendJSON encodes a message for a link's Publish or Retain.
+func SendJSON[M message](send func(topic string, payload []byte) error, topic string, m M) error {
+	payload, err := json.Marshal(m)
 	if err != nil {
 		return err
 	}
-	return l.Publish(topic, payload)
+	return send(topic, payload)
 }

@@ -3,12 +3,12 @@ package mqtt
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"log/slog"
-	"net"
 	"net/url"
-	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -30,10 +30,14 @@ var ErrOffline = errors.New("not connected to the broker")
 
 // Options describes a link.
 type Options struct {
-	URL, ClientID string
-	Subscribe     []string
-	Presence      *Presence
-	Log           *slog.Logger
+	Access    Access
+	ClientID  string
+	Subscribe []string
+	// Throttle is the clock by which each topic's rate is limited. A simulation
+	// has none.
+	Throttle func() time.Time
+	Presence *Presence
+	Log      *slog.Logger
 }
 
 // Presence is a retained topic that says whether the link is up. It turns Online
@@ -46,6 +50,8 @@ type Message struct {
 	Topic     string
 	Payload   []byte
 	Retained  bool
+	// Refused says why the payload was dropped, if it was.
+	Refused error
 }
 
 // Link is a connection that comes back by itself.
@@ -55,6 +61,9 @@ type Message struct {
 type Link struct {
 	options  Options
 	broker   *url.URL
+	tls      *tls.Config
+	mutex    sync.Mutex // for throttle
+	throttle throttle
 	client   atomic.Pointer[paho.Client]
 	inbox    chan Message
 	overflow atomic.Bool
@@ -64,42 +73,41 @@ type Link struct {
 
 // Dial starts to connect, and returns at once.
 func Dial(o Options) (*Link, error) {
-	broker, err := parseURL(o.URL)
+	broker, err := o.Access.target()
+	if err != nil {
+		return nil, err
+	}
+	secure, err := o.Access.clientTLS()
 	if err != nil {
 		return nil, err
 	}
 	ctx, stop := context.WithCancel(context.Background())
-	l := &Link{options: o, broker: broker, inbox: make(chan Message, inboxSize), stop: stop, done: make(chan struct{})}
+	l := &Link{
+		options: o, broker: broker, tls: secure, throttle: throttle{o.Throttle, map[string]*bucket{}},
+		inbox: make(chan Message, inboxSize), stop: stop, done: make(chan struct{}),
+	}
 	go l.keep(ctx)
 	return l, nil
-}
-
-func parseURL(text string) (*url.URL, error) {
-	if !strings.Contains(text, "://") {
-		text = "tcp://" + text
-	}
-	ports := map[string]string{"tcp": "1883", "mqtt": "1883", "ssl": "8883", "tls": "8883", "mqtts": "8883", "ws": "80", "wss": "443"}
-	u, err := url.Parse(text)
-	if err != nil || ports[u.Scheme] == "" || u.Hostname() == "" {
-		// The URL stays out of the message, as it may hold a password.
-		return nil, errors.New("the broker's URL must look like tcp://host:1883; the schemes are tcp, mqtt, ssl, tls, mqtts, ws and wss")
-	}
-	if u.Port() == "" {
-		u.Host = net.JoinHostPort(u.Hostname(), ports[u.Scheme])
-	}
-	return u, nil
 }
 
 // Messages delivers what arrives, in order.
 func (l *Link) Messages() <-chan Message { return l.inbox }
 
+// Online reports whether there is a connection.
+func (l *Link) Online() bool { return l.client.Load() != nil }
+
 // Publish sends a message at most once. Nothing is queued for later.
-func (l *Link) Publish(topic string, payload []byte) error {
+func (l *Link) Publish(topic string, payload []byte) error { return l.publish(topic, payload, false) }
+
+// Retain is Publish for a message that the broker keeps. An empty one clears the topic.
+func (l *Link) Retain(topic string, payload []byte) error { return l.publish(topic, payload, true) }
+
+func (l *Link) publish(topic string, payload []byte, retain bool) error {
 	client := l.client.Load()
 	if client == nil {
 		return ErrOffline
 	}
-	if err := wait(context.Background(), (*client).Publish(topic, 0, false, payload)); err != nil {
+	if err := wait(context.Background(), (*client).Publish(topic, 0, retain, payload)); err != nil {
 		return fmt.Errorf("%w: %w", ErrOffline, err)
 	}
 	return nil
@@ -113,7 +121,7 @@ func (l *Link) Close() {
 
 func (l *Link) keep(ctx context.Context) {
 	defer close(l.done)
-	log := l.options.Log.With("broker", l.broker.Redacted())
+	log := l.options.Log.With("broker", l.broker.Scheme+"://"+l.broker.Host)
 	for backoff, reported := firstBackoff, false; ; backoff = min(2*backoff, lastBackoff) {
 		lost := make(chan error, 1)
 		client, err := l.connect(ctx, lost)
@@ -137,13 +145,15 @@ func (l *Link) keep(ctx context.Context) {
 }
 
 func (l *Link) connect(ctx context.Context, lost chan<- error) (paho.Client, error) {
-	o := paho.NewClientOptions().AddBroker(l.broker.String()).SetClientID(l.options.ClientID).
+	address, login := *l.broker, l.broker.User
+	address.User = nil
+	password, _ := login.Password()
+	o := paho.NewClientOptions().AddBroker(address.String()).SetClientID(l.options.ClientID).
+		SetUsername(login.Username()).SetPassword(password).SetTLSConfig(l.tls).
 		SetProtocolVersion(4).SetCleanSession(true).SetAutoReconnect(false).
 		SetConnectTimeout(timeout).SetWriteTimeout(timeout).SetKeepAlive(keepAlive).
 		SetConnectionLostHandler(func(_ paho.Client, err error) { lost <- err }).
-		SetDefaultPublishHandler(func(_ paho.Client, m paho.Message) {
-			l.deliver(Message{Topic: m.Topic(), Payload: m.Payload(), Retained: m.Retained()})
-		})
+		SetDefaultPublishHandler(func(_ paho.Client, m paho.Message) { l.receive(m) })
 	if p := l.options.Presence; p != nil {
 		o.SetWill(p.Topic, p.Offline, 1, true)
 	}
@@ -182,6 +192,17 @@ func (l *Link) hold(ctx context.Context, client paho.Client, lost <-chan error) 
 		return wait(context.WithoutCancel(ctx), client.Publish(p.Topic, 1, true, p.Offline))
 	}
 	return nil
+}
+
+func (l *Link) receive(m paho.Message) {
+	l.mutex.Lock()
+	quiet, refusal := l.throttle.admit(m.Topic(), len(m.Payload()))
+	l.mutex.Unlock()
+	if refusal == nil {
+		l.deliver(Message{Topic: m.Topic(), Payload: m.Payload(), Retained: m.Retained()})
+	} else if !quiet {
+		l.deliver(Message{Topic: m.Topic(), Refused: refusal})
+	}
 }
 
 // deliver never blocks, as a handler that does makes paho drop the connection.

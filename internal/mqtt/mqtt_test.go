@@ -12,7 +12,7 @@ import (
 )
 
 func embedded(t testing.TB, address string) (stop func()) {
-	broker, err := mqtt.StartBroker(address, t.TempDir())
+	broker, err := mqtt.StartBroker(mqtt.Access{Listen: address}, new(testenv.Log).Logger())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -41,7 +41,7 @@ func TestALinkOutlastsItsBroker(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			address, log := testenv.FreeAddress(t), &testenv.Log{}
 			link, err := mqtt.Dial(mqtt.Options{
-				URL: "mqtt://someone:secret@" + address, ClientID: "link", Subscribe: []string{"in/+"}, Log: log.Logger(),
+				Access: mqtt.Access{URL: "mqtt://someone:secret@" + address}, ClientID: "link", Subscribe: []string{"in/+"}, Log: log.Logger(),
 				Presence: &mqtt.Presence{Topic: "status", Online: "up", Offline: "down"},
 			})
 			if err != nil {
@@ -79,14 +79,46 @@ func TestALinkOutlastsItsBroker(t *testing.T) {
 
 func TestBadAddressesAreExplained(t *testing.T) {
 	for _, url := range []string{"http://user:secret@127.0.0.1", "tcp://", "tcp://127.0.0.1:port"} {
-		_, err := mqtt.Dial(mqtt.Options{URL: url})
+		_, err := mqtt.Dial(mqtt.Options{Access: mqtt.Access{URL: url}})
 		if testenv.WantError(t, err, "tcp://host:1883"); err != nil && strings.Contains(err.Error(), "secret") {
 			t.Error(err)
 		}
 	}
 	taken := strings.TrimPrefix(mqtttest.Broker(t), "tcp://")
 	for address, want := range map[string]string{"0.0.0.0:0": "loopback only", ":0": "loopback only", "1883": "such as 127.0.0.1:1883", taken: "mqtt.listen"} {
-		_, err := mqtt.StartBroker(address, "")
+		_, err := mqtt.StartBroker(mqtt.Access{Listen: address}, nil)
 		testenv.WantError(t, err, want)
+	}
+}
+
+func TestOneTopicCannotCrowdOutTheOthers(t *testing.T) {
+	broker, still := mqtttest.Broker(t), time.Now()
+	link, err := mqtt.Dial(mqtt.Options{
+		Access: mqtt.Access{URL: broker}, ClientID: "link", Subscribe: []string{"in/+"},
+		Throttle: func() time.Time { return still }, Log: new(testenv.Log).Logger(),
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer link.Close()
+	receive(t, link)
+
+	peer := mqtttest.Connect(t, broker)
+	for range 300 {
+		peer.Publish("in/fast", "1")
+	}
+	peer.Publish("in/large", strings.Repeat("1", 64<<10+1))
+	peer.Publish("in/last", strings.Repeat("1", 64<<10))
+	read, refusals := 0, ""
+	for m := receive(t, link); m.Topic != "in/last" || m.Refused != nil; m = receive(t, link) {
+		if m.Refused != nil {
+			refusals += m.Topic + ": " + m.Refused.Error() + "\n"
+		} else {
+			read++
+		}
+	}
+	const want = "in/fast: more than 20 messages a second come, and some are dropped\nin/large: the payload is larger than 64 KiB\n"
+	if read != 200 || refusals != want {
+		t.Errorf("%d messages were read, with the refusals:\n%s", read, refusals)
 	}
 }

@@ -65,21 +65,22 @@ type Feeder struct {
 
 // New prices an outcome's trades and lays it out as a plan.
 func New(ctx context.Context, c *community.Community, o *market.Outcome) (*Plan, error) {
-	tally := ledger.NewTally(c)
+	var steps []ledger.Booking
 	for i, step := range o.Traded.Steps {
-		tally.Add(o.Baseline.Steps[i], step, o.Rates)
+		entry := ledger.NewEntry(c, step, o.Baseline.Steps[i], o.Rates)
+		steps = append(steps, entry.AsPlanned())
 	}
-	bills, pricing, err := tally.Bills(ctx)
+	bills, warnings, err := ledger.Quote(ctx, c.Site, steps)
 	if err != nil {
 		return nil, err
 	}
 	p := &Plan{
 		Start: o.Traded.Steps[0].From, StepSeconds: c.Site.Step.Seconds(), Currency: c.Site.Currency,
-		Trades: trades(c, o, pricing.Prices), Warnings: append([]string{}, slices.Concat(o.Warnings, tally.WorseOff(bills), pricing.Warnings)...),
+		Trades: trades(c, steps), Warnings: append([]string{}, slices.Concat(o.Warnings, warnings)...),
 		Feeder: Feeder{ExtraLossCost: o.ExtraLossCost, TariffRevenue: o.TariffRevenue},
 	}
 	for h, each := range c.Hubs {
-		p.Hubs = append(p.Hubs, Hub{Name: each.Name, Bill: bills[h], Devices: make([]Device, len(each.Devices))})
+		p.Hubs = append(p.Hubs, Hub{Name: each.Name, Bill: bills[h].Bill, Devices: make([]Device, len(each.Devices))})
 	}
 	for i, step := range o.Traded.Steps {
 		p.addStep(c, o.Baseline.Steps[i], step)
@@ -114,8 +115,7 @@ func (p *Plan) addStep(c *community.Community, baseline, step dispatch.Step) {
 
 // trades lists the pairs that trade, in the site's order of hubs. In a step
 // without trade, a pair's price is the midpoint of the retailer's.
-func trades(c *community.Community, o *market.Outcome, prices []float64) []Trade {
-	steps := o.Traded.Steps
+func trades(c *community.Community, steps []ledger.Booking) []Trade {
 	var midpoints []float64
 	for _, step := range steps {
 		midpoints = append(midpoints, (step.Buy+step.Sell)/2)
@@ -129,10 +129,10 @@ func trades(c *community.Community, o *market.Outcome, prices []float64) []Trade
 			}
 			key := a*len(c.Hubs) + b
 			if _, ok := pairs[key]; !ok {
-				pairs[key] = Trade{c.Hubs[a].Name, c.Hubs[b].Name, make([]float64, len(steps)), slices.Clone(midpoints), o.Rates[a][b]}
+				pairs[key] = Trade{c.Hubs[a].Name, c.Hubs[b].Name, make([]float64, len(steps)), slices.Clone(midpoints), t.Tariff}
 			}
 			pairs[key].KW[i] += kw
-			pairs[key].Price[i], prices = prices[0], prices[1:]
+			pairs[key].Price[i] = t.Price
 		}
 	}
 	list := []Trade{}

@@ -27,9 +27,15 @@ func FreeAddress(t testing.TB) string {
 // Mosquitto runs that broker on an address, until stop or the test's end.
 func Mosquitto(t testing.TB, address string) (stop func()) {
 	t.Helper()
+	return MosquittoWith(t, address, "")
+}
+
+// MosquittoWith adds some lines to its settings.
+func MosquittoWith(t testing.TB, address, more string) (stop func()) {
+	t.Helper()
 	host, port, _ := strings.Cut(address, ":")
 	settings := fmt.Sprintf("listener %s %s\nallow_anonymous true\nset_tcp_nodelay true\n", port, host)
-	return serve(t, address, program(t, "mosquitto"), "-c", File(t, "mosquitto.conf", settings))
+	return serve(t, address, program(t, "mosquitto"), "-c", File(t, "mosquitto.conf", settings+more))
 }
 
 // Influx is the URL of an InfluxDB 1.x server.

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"strings"
@@ -19,14 +20,11 @@ var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 
 // Read returns a file's text in UTF-8, with \n for line ends and without a
 // byte-order mark. It knows UTF-8 and UTF-16, and takes the rest for
-// Windows-1252.
-func Read(path string) (string, error) {
-	data, err := os.ReadFile(path)
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathErr.Err
-	}
+// Windows-1252. A file of more than limit bytes is an error.
+func Read(path string, limit int) (string, error) {
+	data, err := ReadBytes(path, limit)
 	if err != nil {
-		return "", fmt.Errorf("%s: %w", path, err)
+		return "", err
 	}
 	if from := detect(data); from != nil {
 		if data, err = from.NewDecoder().Bytes(data); err != nil {
@@ -41,6 +39,25 @@ func Read(path string) (string, error) {
 		text = lineEnds.Replace(text)
 	}
 	return text, nil
+}
+
+// ReadBytes returns a file as it is, unless it has more than limit bytes.
+func ReadBytes(path string, limit int) (data []byte, err error) {
+	file, err := os.Open(path)
+	if err == nil {
+		data, err = io.ReadAll(io.LimitReader(file, int64(limit)+1))
+		_ = file.Close() // it was only read
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	if len(data) > limit {
+		err = fmt.Errorf("this file is larger than the limit of %d MiB", limit>>20)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return data, nil
 }
 
 // detect returns the encoding of data, or nil for UTF-8.

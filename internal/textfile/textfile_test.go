@@ -16,14 +16,14 @@ func TestEncodingsGiveTheSameText(t *testing.T) {
 		"UTF-16, no mark":   "a\x00\xb0\x00\n\x00",
 		"Windows-1252":      "a\xb0\r",
 	} {
-		if got, err := Read(testenv.File(t, "f", saved)); got != "a°\n" || err != nil {
+		if got, err := Read(testenv.File(t, "f", saved), 1<<20); got != "a°\n" || err != nil {
 			t.Errorf("%s: got %q, %v", name, got, err)
 		}
 	}
 }
 
 func TestRefusesBinaryFiles(t *testing.T) {
-	_, err := Read(testenv.File(t, "book.xlsx", "PK\x03\x04\x00\x00"))
+	_, err := Read(testenv.File(t, "book.xlsx", "PK\x03\x04\x00\x00"), 1<<20)
 	if err == nil || !strings.Contains(err.Error(), "book.xlsx: this is not a text file") {
 		t.Errorf("got %v", err)
 	}

@@ -31,6 +31,12 @@ func (t Topics) Feeder() string { return t.under("feeder/state") }
 // Status says whether the daemon is Online.
 func (t Topics) Status() string { return t.under("status") }
 
+// Health carries the daemon's Health.
+func (t Topics) Health() string { return t.under("health") }
+
+// Summary carries a hub's Summary.
+func (t Topics) Summary(hub string) string { return t.under("hub/" + hub + "/summary") }
+
 // Clock carries a simulator's Clock.
 func (t Topics) Clock() string { return t.under("clock") }
 

@@ -36,10 +36,12 @@ type DeviceState struct {
 
 // Setpoint commands one hub for one step.
 type Setpoint struct {
-	Sequence   int64                     `json:"sequence"`
-	ValidFrom  time.Time                 `json:"valid_from"`
-	ValidUntil time.Time                 `json:"valid_until"`
-	Devices    map[string]DeviceSetpoint `json:"devices"`
+	Sequence   int64     `json:"sequence"`
+	ValidFrom  time.Time `json:"valid_from"`
+	ValidUntil time.Time `json:"valid_until"`
+	// NetKW is the draw from the feeder that the plan expects.
+	NetKW   float64                   `json:"net_kw"`
+	Devices map[string]DeviceSetpoint `json:"devices"`
 }
 
 // Holds reports whether the setpoint is valid at a time.

@@ -13,6 +13,9 @@ import (
 	"github.com/peerwatt/peerwatt/internal/textfile"
 )
 
+// maxFileSize holds a year of minutes in some twenty columns.
+const maxFileSize = 64 << 20
+
 // Table is a file's cells: a header, then rows that start with a time.
 type Table struct {
 	path   string
@@ -23,7 +26,7 @@ type Table struct {
 
 // Read splits a file at commas, semicolons or tabs, and drops its empty rows.
 func Read(path string) (*Table, error) {
-	text, err := textfile.Read(path)
+	text, err := textfile.Read(path, maxFileSize)
 	if err != nil {
 		return nil, err
 	}

@@ -8,8 +8,12 @@ import (
 	"strings"
 )
 
-// maxDepth bounds the nesting of an expression, far above any real one's.
-const maxDepth = 100
+// These bound the nesting of an expression, and the cells that all of a file's
+// expressions handle, far above any real case's.
+const (
+	maxDepth = 100
+	maxCells = 10_000_000
+)
 
 var functions = map[string]func(float64) float64{
 	"sqrt": math.Sqrt, "abs": math.Abs, "exp": math.Exp, "log": math.Log,
@@ -64,10 +68,21 @@ func (in *interpreter) power(inCell bool) Table {
 	return value
 }
 
-func (in *interpreter) operand(inCell bool) Table {
+// spend counts the cells of a result, and reports false once there are too many.
+func (in *interpreter) spend(rows, columns int) bool {
+	if in.cells += int64(rows) * int64(max(columns, 1)); in.cells > maxCells {
+		in.fail(in.peek(), fmt.Sprintf("the case works through more than %d cells", maxCells))
+	}
+	return in.cells <= maxCells
+}
+
+func (in *interpreter) operand(inCell bool) (value Table) {
 	t := in.next()
 	in.depth++
-	defer func() { in.depth-- }()
+	defer func() {
+		in.depth--
+		in.spend(len(value.Rows), value.columns())
+	}()
 	switch {
 	case in.depth > maxDepth:
 		return in.fail(t, "the expression is nested too deeply")
@@ -144,7 +159,9 @@ func (in *interpreter) indices(table Table) (rows, columns []int) {
 	rows = in.index(len(table.Rows))
 	in.expect(",")
 	columns = in.index(table.columns())
-	in.expect(")")
+	if in.expect(")"); !in.spend(len(rows), len(columns)) {
+		return nil, nil
+	}
 	return rows, columns
 }
 
@@ -180,6 +197,7 @@ func (in *interpreter) combine(a Table, operator token, b Table) Table {
 	} else if !b.isScalar() && (len(a.Rows) != len(b.Rows) || a.columns() != b.columns()) {
 		return in.fail(operator, "the two sides of "+operator.text+" differ in size")
 	}
+	in.spend(len(shape.Rows), shape.columns())
 	apply := operators[strings.TrimPrefix(operator.text, ".")]
 	return each(shape, func(i, j int, _ float64) float64 { return apply(a.at(i, j), b.at(i, j)) })
 }

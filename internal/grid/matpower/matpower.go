@@ -55,6 +55,7 @@ type interpreter struct {
 	variables map[string]Table
 	result    string
 	depth     int
+	cells     int64
 	err       error
 }
 

@@ -4,6 +4,7 @@ package mqtttest
 
 import (
 	"crypto/rand"
+	"fmt"
 	"testing"
 	"time"
 
@@ -16,7 +17,7 @@ import (
 // Broker runs the embedded broker until the test ends, and returns its URL.
 func Broker(t testing.TB) string {
 	t.Helper()
-	broker, err := mqtt.StartBroker("127.0.0.1:0", "")
+	broker, err := mqtt.StartBroker(mqtt.Access{Listen: "127.0.0.1:0"}, new(testenv.Log).Logger())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -25,7 +26,7 @@ func Broker(t testing.TB) string {
 			t.Error(err)
 		}
 	})
-	return broker.URL
+	return "tcp://" + broker.Access.Listen
 }
 
 // Client fails its test on any error.
@@ -37,11 +38,24 @@ type Client struct {
 // Connect joins a broker until the test ends.
 func Connect(t testing.TB, url string) Client {
 	t.Helper()
-	c := Client{t, paho.NewClient(paho.NewClientOptions().AddBroker(url).SetClientID(rand.Text()[:20]).SetAutoReconnect(false))}
-	c.wait(c.paho.Connect())
-	t.Cleanup(func() { c.paho.Disconnect(100) })
+	c, err := Try(t, paho.NewClientOptions().AddBroker(url))
+	if err != nil {
+		t.Fatal(err)
+	}
 	return c
 }
+
+// Try is Connect for a client that may be refused.
+func Try(t testing.TB, o *paho.ClientOptions) (Client, error) {
+	c := Client{t, paho.NewClient(o.SetClientID(rand.Text()[:20]).SetProtocolVersion(4).SetAutoReconnect(false))}
+	t.Cleanup(c.Close)
+	token := c.paho.Connect()
+	token.Wait()
+	return c, token.Error()
+}
+
+// Close leaves the broker.
+func (c Client) Close() { c.paho.Disconnect(100) }
 
 func (c Client) wait(token paho.Token) {
 	c.t.Helper()
@@ -60,6 +74,16 @@ func (c Client) Publish(topic, payload string) {
 func (c Client) Retain(topic, payload string) {
 	c.t.Helper()
 	c.wait(c.paho.Publish(topic, 1, true, payload))
+}
+
+// Record returns a log with a line for each message: its topic, a space, and its payload.
+func (c Client) Record(filters ...string) *testenv.Log {
+	c.t.Helper()
+	log := &testenv.Log{}
+	for _, filter := range filters {
+		c.wait(c.paho.Subscribe(filter, 1, func(_ paho.Client, m paho.Message) { _, _ = fmt.Fprintf(log, "%s %s\n", m.Topic(), m.Payload()) }))
+	}
+	return log
 }
 
 // Subscribe returns a function that waits for the topic's next payload.

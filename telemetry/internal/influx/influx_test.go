@@ -6,7 +6,9 @@ import (
 	"math"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -19,7 +21,7 @@ import (
 func newQueue(t *testing.T, c config.InfluxDB, token string) (*Queue, *testenv.Log) {
 	t.Helper()
 	log := &testenv.Log{}
-	q, err := NewQueue(c, token, log.Logger())
+	q, err := NewQueue(c, token, "", log.Logger())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -32,7 +34,7 @@ func TestPointsWaitForARealServerAndArriveAsFloats(t *testing.T) {
 	q.Add("m", Tags{"hub": "a b,c=d"}, Fields{"kw": 80, "bad": math.NaN()}, time.Unix(1, 0))
 	q.Add("m", Tags{"hub": "a b,c=d"}, Fields{"bad": math.Inf(1)}, time.Unix(2, 0))
 	q.Add("m", Tags{"hub": "a b,c=d"}, Fields{"kw": 80.5}, time.Unix(3, 0))
-	log.Await(t, "points wait in memory")
+	log.Await(t, "points wait")
 	defer q.Close(t.Context())
 
 	server := testenv.InfluxDB(t, address)
@@ -108,7 +110,53 @@ func TestAHungServerBlocksNobody(t *testing.T) {
 
 func TestAURLWithALoginIsRefused(t *testing.T) {
 	for _, url := range []string{"127.0.0.1:8086", "http://me:pw@127.0.0.1:8086"} {
-		_, err := NewQueue(config.InfluxDB{URL: url}, "", nil)
+		_, err := NewQueue(config.InfluxDB{URL: url}, "", "", nil)
 		testenv.WantError(t, err, "http://host:8086")
+	}
+}
+
+func TestPointsWaitOnDiskThroughARestart(t *testing.T) {
+	var up atomic.Bool
+	taken, dir := &testenv.Log{}, t.TempDir()
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if body, _ := io.ReadAll(r.Body); up.Load() {
+			_, _ = io.WriteString(taken, strings.TrimSpace(string(body))+"\n")
+		} else {
+			w.WriteHeader(http.StatusServiceUnavailable)
+		}
+	}))
+	defer server.Close()
+	for run := range 3 {
+		up.Store(run == 2)
+		q, err := NewQueue(config.InfluxDB{URL: server.URL, Bucket: "b"}, "", dir, new(testenv.Log).Logger())
+		if err != nil {
+			t.Fatal(err)
+		}
+		q.Add("m", Tags{"site": "s"}, Fields{"run": float64(run)}, time.Unix(0, 1))
+		if q.Close(t.Context()); run == 0 { // a power cut tears the next line
+			if err := os.WriteFile(q.spool.path(q.spool.segments[0]), []byte("m,site=s run=0 1\nm,site=s ru"), 0o600); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	left, err := openSpool(dir, diskCapacity)
+	if want := "m,site=s run=0 1\nm,site=s run=1 1\nm,site=s run=2 1\n"; taken.String() != want || err != nil || left.size() > 0 {
+		t.Errorf("the server got:\n%s%d bytes are left, with the error %v", taken, left.size(), err)
+	}
+}
+
+func TestAFullSpoolDropsItsOldestPoints(t *testing.T) {
+	s, err := openSpool(t.TempDir(), 3*segmentSize)
+	for i, letter := range "abcde" {
+		var dropped bool
+		if err == nil {
+			dropped, err = s.add([]string{strings.Repeat(string(letter), segmentSize-1)})
+		}
+		if err != nil || dropped != (i >= 3) {
+			t.Fatalf("after %d files, dropped is %v and the error %v", i+1, dropped, err)
+		}
+	}
+	if lines, err := s.oldest(); err != nil || lines[0][0] != 'c' || s.size() != 3*segmentSize {
+		t.Errorf("%d bytes are left, with the error %v", s.size(), err)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/influxdata/influxdb-client-go/v2/api/write"
@@ -16,11 +17,11 @@ import (
 )
 
 const (
-	// capacity is how many points wait in memory through an outage.
+	// capacity is how many points wait in memory, and diskCapacity how many bytes
+	// on disk.
 	capacity     = 100_000
+	diskCapacity = 256 << 20
 	batchSize    = 5000
-	firstBackoff = 200 * time.Millisecond
-	lastBackoff  = 30 * time.Second
 )
 
 // Tags say what a point is about.
@@ -31,8 +32,14 @@ type Fields map[string]float64
 
 // Queue holds points until the server has taken them.
 type Queue struct {
+	// Failing is set while the server takes no points.
+	Failing atomic.Bool
+
 	server *server
 	log    *slog.Logger
+	spool  *spool   // nil without a data folder
+	batch  []string // taken from lines, and not yet dealt with
+	warned map[string]bool
 
 	mutex    sync.Mutex
 	lines    []string
@@ -43,13 +50,20 @@ type Queue struct {
 }
 
 // NewQueue starts writing to a server. For InfluxDB 1.x, token is user:password.
-func NewQueue(c config.InfluxDB, token string, log *slog.Logger) (*Queue, error) {
+// With a data folder, points wait there through an outage and a restart.
+func NewQueue(c config.InfluxDB, token, dataDir string, log *slog.Logger) (*Queue, error) {
 	s, err := newServer(c, token)
 	if err != nil {
 		return nil, err
 	}
+	q := &Queue{server: s, log: log, warned: map[string]bool{}, wake: make(chan struct{}, 1), closing: make(chan struct{}), done: make(chan struct{})}
+	if dataDir != "" {
+		if q.spool, err = openSpool(dataDir, diskCapacity); err != nil {
+			return nil, err
+		}
+	}
 	ctx, abort := context.WithCancel(context.Background())
-	q := &Queue{server: s, log: log, wake: make(chan struct{}, 1), closing: make(chan struct{}), done: make(chan struct{}), abort: abort}
+	q.abort = abort
 	go q.drain(ctx)
 	return q, nil
 }
@@ -84,6 +98,7 @@ func (q *Queue) Add(measurement string, tags Tags, fields Fields, at time.Time) 
 }
 
 // Close sends what is left, for as long as the server takes it and ctx lasts.
+// The rest goes to disk.
 func (q *Queue) Close(ctx context.Context) {
 	defer q.abort()
 	defer context.AfterFunc(ctx, q.abort)()
@@ -92,62 +107,21 @@ func (q *Queue) Close(ctx context.Context) {
 	q.server.http.CloseIdleConnections()
 }
 
-func (q *Queue) take() []string {
+// nextBatch reports whether there is a batch, taking one from the lines if need be.
+func (q *Queue) nextBatch() bool {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
-	batch := slices.Clone(q.lines[:min(len(q.lines), batchSize)])
-	if q.lines = q.lines[len(batch):]; len(q.lines) == 0 {
-		q.lines, q.dropping = nil, false
+	if len(q.batch) == 0 {
+		q.batch = slices.Clone(q.lines[:min(len(q.lines), batchSize)])
+		if q.lines = q.lines[len(q.batch):]; len(q.lines) == 0 {
+			q.lines, q.dropping = nil, false
+		}
 	}
-	return batch
+	return len(q.batch) > 0
 }
 
-func (q *Queue) drain(ctx context.Context) {
-	defer close(q.done)
-	for closing := false; ; {
-		if batch := q.take(); len(batch) > 0 {
-			if !q.send(ctx, batch) {
-				return
-			}
-			continue
-		}
-		if closing {
-			return
-		}
-		select {
-		case <-q.wake:
-		case <-q.closing:
-			closing = true
-		}
-	}
-}
-
-// send tries until a batch is dealt with. Once the queue is closing it tries one
-// last time, and reports false if that fails.
-func (q *Queue) send(ctx context.Context, batch []string) bool {
-	for backoff, last := firstBackoff, false; ; backoff = min(2*backoff, lastBackoff) {
-		err := q.server.write(ctx, batch)
-		switch {
-		case err == nil && backoff > firstBackoff:
-			q.log.Info("InfluxDB takes points again")
-			return true
-		case err == nil:
-			return true
-		case hopeless(err):
-			q.log.Error("InfluxDB refused some points", "error", err)
-			return true
-		case last:
-			q.mutex.Lock()
-			defer q.mutex.Unlock()
-			q.log.Error("some points never reached InfluxDB", "points", len(batch)+len(q.lines), "error", err)
-			return false
-		case backoff == firstBackoff:
-			q.log.Warn("cannot write to InfluxDB; points wait in memory", "error", err)
-		}
-		select {
-		case <-time.After(backoff):
-		case <-q.closing:
-			last = true
-		}
-	}
+func (q *Queue) inMemory() int {
+	q.mutex.Lock()
+	defer q.mutex.Unlock()
+	return len(q.batch) + len(q.lines)
 }

@@ -1,0 +1,348 @@
+package main
+
+import (
+	"database/sql"
+	"encoding/json"
+	"flag"
+	"fmt"
+	"io"
+	"math"
+	"math/rand/v2"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/peerwatt/peerwatt/internal/community"
+	"github.com/peerwatt/peerwatt/internal/emulator"
+	"github.com/peerwatt/peerwatt/internal/ledger"
+	"github.com/peerwatt/peerwatt/internal/mqtt/mqtttest"
+	"github.com/peerwatt/peerwatt/internal/testenv"
+	"github.com/peerwatt/peerwatt/internal/wire"
+)
+
+var (
+	kills     = flag.Int("kills", 15, "how often the fault test kills the daemon")
+	faultSeed = flag.Uint64("seed", 1, "the seed of the fault test")
+)
+
+const faultTopics = wire.Topics("my-community")
+
+// ordeal plays the starter site's hubs against a daemon that it mistreats.
+type ordeal struct {
+	*rand.Rand
+	t                  *testing.T
+	site, data, broker string
+	community          *community.Community
+	hubs               *emulator.Emulator
+	now                time.Time
+
+	daemon     *exec.Cmd
+	log        *testenv.Log
+	stopBroker func()
+	client     mqtttest.Client
+	heard      *testenv.Log
+	read       int // bytes of heard
+	influx     string
+	influxDown atomic.Bool
+
+	sent      [][2]string        // every state so far
+	truth     map[string]float64 // every counter reading, by hub, counter and time
+	recorded  map[string]bool    // every row of the ledger seen so far
+	setpoints map[string]string  // every payload, by topic and sequence
+	// A setpoint that ends by floor has expired, and the daemon must know that.
+	floor     time.Time
+	commanded time.Time                // the end of the latest setpoint
+	latest    map[string]wire.Setpoint // by topic, since the last restart
+	faults    map[string]int
+}
+
+func TestFaultsLoseNothingAndBillNothingTwice(t *testing.T) {
+	o := &ordeal{
+		Rand: rand.New(rand.NewPCG(*faultSeed, 0)), t: t, data: t.TempDir(), broker: testenv.FreeAddress(t), now: testenv.Time(t, "2025-06-01T22:00:00Z"),
+		site:  testenv.File(t, "site.yaml", strings.NewReplacer(`"@monthly"`, "6h", "replan: 1h", "replan: 3h", "policy: loss-aware}", "floor: 0.002}").Replace(starterSite)),
+		truth: map[string]float64{}, recorded: map[string]bool{}, setpoints: map[string]string{}, latest: map[string]wire.Setpoint{}, faults: map[string]int{},
+	}
+	var err error
+	if o.community, err = loadSite(o.site); err != nil {
+		t.Fatal(err)
+	}
+	start := o.now
+	o.hubs = emulator.New(o.community, start, emulator.Errors{Size: 0.15, Seed: *faultSeed})
+	points := &testenv.Log{}
+	influx := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if o.influxDown.Load() {
+			w.WriteHeader(http.StatusServiceUnavailable)
+		} else {
+			_, _ = io.Copy(points, r.Body)
+		}
+	}))
+	defer influx.Close()
+	o.influx = influx.URL
+	o.startBroker()
+	o.startDaemon()
+	o.answered()
+
+	faults := []func(){o.kill, o.kill, o.kill, o.outage, o.restartBroker, o.fillDisk, o.toggleInflux, func() {}}
+	for o.faults["kills"] < *kills {
+		for _, i := range o.Perm(len(faults)) {
+			o.advance()
+			faults[i]()
+			o.answered()
+		}
+	}
+	// The end is calm, and on a period's boundary.
+	o.influxDown.Store(false)
+	for calm := 0; calm < 3 || o.now.Sub(start)%(6*time.Hour) != 0; calm++ {
+		o.advance()
+		o.answered()
+	}
+	if err := o.daemon.Process.Signal(os.Interrupt); err != nil || o.daemon.Wait() != nil {
+		t.Fatalf("the daemon did not stop cleanly: %v\n%s", err, o.log)
+	}
+	o.audit()
+	o.checkStatements(start)
+	waiting, _ := filepath.Glob(filepath.Join(o.data, "influxdb-queue-1", "*"))
+	if len(waiting) > 0 || !strings.Contains(points.String(), fmt.Sprint(o.now.UnixNano())) {
+		t.Errorf("InfluxDB lacks the last points, or these still wait: %v", waiting)
+	}
+	t.Logf("%v steps, %d rows and %d setpoints, with %v", o.now.Sub(start).Hours(), len(o.recorded), len(o.setpoints), o.faults)
+}
+
+func (o *ordeal) startBroker() {
+	o.stopBroker = testenv.Mosquitto(o.t, o.broker)
+	o.client = mqtttest.Connect(o.t, "tcp://"+o.broker)
+	o.heard, o.read = o.client.Record(faultTopics.Setpoint(wire.AnyHub), "flush"), 0
+	clear(o.latest)
+}
+
+func (o *ordeal) startDaemon() {
+	o.floor = o.now
+	clear(o.latest)
+	o.daemon, _, o.log = spawn(o.t, "run", o.site, "--broker", o.broker, "--influxdb", o.influx, "--data", o.data, "--clock", "external", "--http", "off")
+}
+
+// stopDaemon kills it within some milliseconds.
+func (o *ordeal) stopDaemon(within int) {
+	time.Sleep(time.Duration(o.IntN(1000*within)) * time.Microsecond)
+	if err := o.daemon.Process.Kill(); err != nil || o.daemon.Wait().Error() != "signal: killed" {
+		o.t.Fatalf("the daemon ended by itself: %v\n%s", err, o.log)
+	}
+	o.faults["kills"]++
+	for range 2 { // let the broker pass on its last words
+		mark := fmt.Sprintln("flush", len(o.heard.String()))
+		o.client.Publish("flush", strings.Fields(mark)[1])
+		o.heard.Await(o.t, mark)
+	}
+	o.listen()
+	o.audit()
+}
+
+// kill strikes while the daemon works on a step, and at times again as it starts.
+func (o *ordeal) kill() {
+	o.report()
+	o.stopDaemon(15)
+	if o.startDaemon(); o.IntN(3) == 0 {
+		o.stopDaemon(60)
+		o.startDaemon()
+	}
+}
+
+// outage keeps the daemon down for up to two periods.
+func (o *ordeal) outage() {
+	o.report()
+	o.stopDaemon(15)
+	for range 1 + o.IntN(12) {
+		o.advance()
+	}
+	o.faults["outages"]++
+	o.startDaemon()
+}
+
+func (o *ordeal) restartBroker() {
+	o.report()
+	o.listen()
+	o.stopBroker()
+	o.startBroker()
+	o.faults["broker restarts"]++
+}
+
+func (o *ordeal) toggleInflux() {
+	if !o.influxDown.Swap(!o.influxDown.Load()) {
+		o.faults["InfluxDB outages"]++
+	}
+}
+
+// fillDisk lets the daemon write nothing, for part of a step or for a few.
+func (o *ordeal) fillDisk() {
+	limit := func(size uint64) {
+		if err := unix.Prlimit(o.daemon.Process.Pid, unix.RLIMIT_FSIZE, &unix.Rlimit{Cur: size, Max: math.MaxUint64}, nil); err != nil {
+			o.t.Fatal(err)
+		}
+	}
+	limit(0)
+	for left := o.IntN(3); ; left-- {
+		o.report()
+		o.log.Await(o.t, "the ledger cannot be written")
+		if time.Sleep(20 * time.Millisecond); o.listen() {
+			o.t.Fatalf("setpoints for %v went out unrecorded", o.now)
+		}
+		if left == 0 {
+			break
+		}
+		o.advance()
+	}
+	if limit(math.MaxUint64); o.IntN(3) == 0 {
+		o.stopDaemon(1)
+		o.startDaemon()
+	}
+	o.faults["full disks"]++
+}
+
+func (o *ordeal) advance() {
+	o.now = o.now.Add(time.Hour)
+	if err := o.hubs.Run(o.now); err != nil {
+		o.t.Fatal(err)
+	}
+}
+
+// report sends the states and the tick in any order, some twice, and with old
+// states among them.
+func (o *ordeal) report() {
+	messages := [][2]string{{faultTopics.Clock(), fmt.Sprintf(`{"time": %q}`, o.now.Format(time.RFC3339))}}
+	for h, s := range o.hubs.States() {
+		text, err := json.Marshal(s)
+		if err != nil {
+			o.t.Fatal(err)
+		}
+		name := o.community.Hubs[h].Name
+		for counter, n := range s.Values("") {
+			o.truth[fmt.Sprint(name, counter, o.now.Unix())] = n.Value
+		}
+		messages = append(messages, [2]string{faultTopics.State(name), string(text)})
+	}
+	o.sent = append(o.sent, messages[1:]...)
+	messages = append(messages, messages[o.IntN(len(messages))], o.sent[o.IntN(len(o.sent))], o.sent[max(len(o.sent)-4-o.IntN(3), 0)])
+	for _, i := range o.Perm(len(messages)) {
+		o.client.Publish(messages[i][0], messages[i][1])
+	}
+}
+
+// answered repeats the report until every hub has its setpoint.
+func (o *ordeal) answered() {
+	began := time.Now()
+	for o.report(); !o.listen(); o.report() {
+		if time.Sleep(20 * time.Millisecond); time.Since(began) > testenv.Patience {
+			o.t.Fatalf("no setpoints came for %v:\n%s", o.now, o.log)
+		}
+	}
+}
+
+// listen checks the setpoints that have come, and reports whether all hubs have
+// one that holds.
+func (o *ordeal) listen() (complete bool) {
+	text := o.heard.String()
+	for line := range strings.Lines(text[o.read:]) {
+		topic, payload, _ := strings.Cut(line, " ")
+		var s wire.Setpoint
+		if topic == "flush" {
+			continue
+		}
+		if err := json.Unmarshal([]byte(payload), &s); err != nil || !s.ValidUntil.After(o.floor) {
+			o.t.Fatalf("at %v this came, with the error %v: %s", o.floor, err, line)
+		}
+		key := fmt.Sprint(topic, s.Sequence)
+		if earlier, seen := o.setpoints[key]; seen && earlier != payload {
+			o.t.Fatalf("one step was commanded twice:\n%s%s", earlier, payload)
+		}
+		if o.setpoints[key], o.latest[topic] = payload, s; s.ValidFrom.After(o.floor) {
+			o.floor = s.ValidFrom
+		}
+		o.commanded = s.ValidUntil
+		o.hubs.Command(o.community.HubIndex(faultTopics.Hub(topic)), s)
+	}
+	o.read, complete = len(text), true
+	for _, h := range o.community.Hubs {
+		complete = complete && o.latest[faultTopics.Setpoint(h.Name)].Holds(o.now)
+	}
+	return complete
+}
+
+// audit reads a copy of the ledger, so that recovering it is left to the daemon.
+// Every row ever seen must be there unchanged, and every setpoint on record.
+func (o *ordeal) audit() {
+	dir := o.t.TempDir()
+	defer func() { _ = os.RemoveAll(dir) }()
+	if err := os.CopyFS(dir, os.DirFS(o.data)); err != nil {
+		o.t.Fatal(err)
+	}
+	db, err := sql.Open("sqlite", filepath.Join(dir, "ledger.db"))
+	if err != nil {
+		o.t.Fatal(err)
+	}
+	defer func() { _ = db.Close() }()
+	rows, err := db.Query(`SELECT 'reading', hub || counter || unixepoch(time), kwh FROM readings
+		UNION ALL SELECT 'step', start || hub, import_kw FROM hub_steps
+		UNION ALL SELECT 'statement', statement, 0 FROM statements
+		UNION ALL SELECT 'until', '', unixepoch(checkpoint ->> 'until') FROM site
+		UNION ALL SELECT 'integrity', integrity_check, 0 FROM pragma_integrity_check`)
+	present := map[string]bool{}
+	for err == nil && rows.Next() {
+		var kind, key string
+		var value float64
+		switch err = rows.Scan(&kind, &key, &value); {
+		case kind == "until" && value >= float64(o.commanded.Unix()):
+		case kind == "until", kind == "integrity" && key != "ok", kind == "reading" && value != o.truth[key]:
+			o.t.Fatalf("at %v the ledger holds the %s %s %f", o.now, kind, key, value)
+		default:
+			present[fmt.Sprint(kind, key, value)] = true
+		}
+	}
+	if err != nil || rows.Err() != nil {
+		o.t.Fatal("reading the ledger failed", err)
+	}
+	for row := range o.recorded {
+		if !present[row] {
+			o.t.Fatalf("at %v the ledger has lost: %s", o.now, row)
+		}
+	}
+	o.recorded = present
+}
+
+// checkStatements compares all bills with the meters, which started at zero.
+func (o *ordeal) checkStatements(reached time.Time) {
+	var statements []ledger.Statement
+	if err := json.Unmarshal([]byte(peerwatt(o.t, "statement", o.site, "--data", o.data, "--json")), &statements); err != nil {
+		o.t.Fatal(err)
+	}
+	counters := map[string]string{"import": "import_kwh", "purchase": "import_kwh", "export": "export_kwh", "sale": "export_kwh", "gas": "gas_kwh"}
+	billed, traded := map[string]float64{}, 0.0
+	for _, s := range statements {
+		cents := 0
+		for _, bill := range s.Hubs {
+			cents += int(math.Round(100 * bill.TradePayment))
+			for _, item := range bill.Items {
+				billed[bill.Name+counters[strings.TrimPrefix(item.Kind, "late_")]] += item.KWh
+			}
+		}
+		if cents != 0 || !s.From.Equal(reached) || s.To.Sub(s.From) != 6*time.Hour {
+			o.t.Errorf("after %v comes a statement from %v to %v, whose payments leave %d cents", reached, s.From, s.To, cents)
+		}
+		reached, traded = s.To, traded+s.TradedKWh
+	}
+	if !reached.Equal(o.now) || traded == 0 {
+		o.t.Errorf("the statements end at %v, with %g kWh traded", reached, traded)
+	}
+	for _, h := range o.community.Hubs {
+		for counter, sign := range map[string]float64{"import_kwh": 1, "export_kwh": -1, "gas_kwh": 1} {
+			testenv.Near(o.t, h.Name+"'s "+counter, sign*billed[h.Name+counter], o.truth[fmt.Sprint(h.Name, counter, o.now.Unix())], 1e-6)
+		}
+	}
+}

@@ -1,0 +1,105 @@
+package config
+
+import "fmt"
+
+// MQTT says where the hubs and the daemon meet.
+type MQTT struct {
+	Broker string // a URL; empty for the embedded broker
+	Listen string // the embedded broker's address
+	// Username and Password are the daemon's login at Broker, or else the login
+	// that reaches every topic of the embedded broker.
+	Username string
+	Password Secret
+	TLS      TLS
+	// Discovery is Home Assistant's topic prefix. Empty means no discovery.
+	Discovery string
+}
+
+// TLS holds PEM files. Certificate and Key are our own, and CA signs the other
+// side's: the broker's, or those of the embedded broker's clients.
+type TLS struct {
+	CA, Certificate string
+	Key             Secret
+}
+
+// Login is a hub's access to the embedded broker.
+type Login struct {
+	Password Secret
+	// Topics are filters that the hub may use, besides its own and its mapped topics.
+	Topics []string
+}
+
+// InfluxDB says where the daemon logs. With a Bucket it uses the v2 API, and
+// otherwise Database on a 1.x server.
+type InfluxDB struct {
+	URL                   string // empty for no logging
+	Database, Org, Bucket string
+	Token                 Secret // user:password for 1.x
+}
+
+// HTTP is where health and metrics are served.
+type HTTP struct {
+	// Listen is an address, or "off". Empty means the default, if that is free.
+	Listen string
+}
+
+// Secret says where a secret is kept: in a file, an environment variable or a
+// systemd credential. The zero value is no secret.
+type Secret struct{ File, Env, Credential string }
+
+func readSecret(v value) Secret {
+	if v.present() && !v.isObject() {
+		v.fail("a secret does not belong in the site file; give {file: PATH}, {env: NAME} or {credential: NAME}")
+		return Secret{}
+	}
+	o := v.object("file", "env", "credential")
+	if v.present() && len(o.members) != 1 {
+		v.fail("give one of file, env and credential")
+	}
+	secret := Secret{readPath(o.get("file")), o.get("env").text(""), o.get("credential").text("")}
+	if v.present() && secret == (Secret{}) {
+		v.fail("the secret's place is empty")
+	}
+	return secret
+}
+
+func readMQTT(v value) MQTT {
+	o := v.object("broker", "listen", "username", "password", "tls", "discovery")
+	tls := o.get("tls").object("ca", "certificate", "key")
+	m := MQTT{
+		Broker: o.get("broker").text(""), Listen: o.get("listen").text("127.0.0.1:1883"),
+		Username: o.get("username").text(""), Password: readSecret(o.get("password")),
+		TLS:       TLS{readPath(tls.get("ca")), readPath(tls.get("certificate")), readSecret(tls.get("key"))},
+		Discovery: readName(o.get("discovery"), ""),
+	}
+	if o.get("password").present() {
+		o.need("username")
+	}
+	if tls.get("certificate").present() != tls.get("key").present() {
+		tls.fail("give both certificate and key, or neither")
+	}
+	return m
+}
+
+func (s *Site) readLogin(v value, hub string) Login {
+	o := v.object("password", "topics")
+	l := Login{Password: readSecret(o.get("password"))}
+	for _, item := range o.get("topics").list() {
+		l.Topics = append(l.Topics, s.readTopic(item, true))
+	}
+	if s.MQTT.Broker == "" && hub != "" && hub == s.MQTT.Username {
+		v.fail(fmt.Sprintf("a hub logs in under its name, and %q is also mqtt.username", hub))
+	}
+	return l
+}
+
+func readInfluxDB(v value) InfluxDB {
+	o := v.object("url", "database", "org", "bucket", "token")
+	if o.get("database").present() && o.get("bucket").present() {
+		v.fail("give database for InfluxDB 1.x or bucket for the v2 API, not both")
+	}
+	return InfluxDB{
+		URL: o.get("url").text(""), Database: readName(o.get("database"), "peerwatt"),
+		Org: o.get("org").text(""), Bucket: o.get("bucket").text(""), Token: readSecret(o.get("token")),
+	}
+}

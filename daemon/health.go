@@ -1,0 +1,82 @@
+package daemon
+
+import (
+	"cmp"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/peerwatt/peerwatt/internal/wire"
+	"github.com/peerwatt/peerwatt/systemd"
+)
+
+var fallbackWords = map[string]string{
+	wire.LastPlan:    "planning failed, so the last plan serves",
+	wire.Alone:       "planning failed, so each hub runs alone",
+	wire.NoSetpoints: "planning failed, so there are no setpoints",
+}
+
+// assess works out the daemon's health, and shows any change everywhere.
+func (r *runner) assess() {
+	now, before := r.pace.now(), r.health
+	h := wire.Health{
+		DryRun: r.DryRun, Fallback: r.controller.Fallback(), StepEnd: r.controller.Next(),
+		MissingHubs: append([]string{}, r.controller.Missing()...), SilentTopics: r.bus.Silent(now), Problems: r.problems(now),
+	}
+	for _, s := range r.controller.Setpoints() {
+		h.Ready = s.Holds(now) && r.recorded && r.bus.Online()
+	}
+	if reflect.DeepEqual(h, before) {
+		return
+	}
+	r.health = h
+	r.monitor.Show(h)
+	r.tried("sending the health", r.bus.SendHealth(h))
+
+	status := slices.Clone(h.Problems)
+	if len(h.SilentTopics) > 0 && !h.StepEnd.IsZero() {
+		status = append(status, "no values on "+strings.Join(h.SilentTopics[:min(len(h.SilentTopics), 20)], ", "))
+	}
+	r.showStatus(h.Ready, status)
+}
+
+// showStatus logs a change in what is wrong, and hands it to systemd.
+func (r *runner) showStatus(ready bool, problems []string) {
+	status := strings.Join(problems, "; ")
+	switch {
+	case status == r.status:
+	case status == "":
+		r.Logger.Info("all is well")
+	case r.controller.Next().IsZero():
+		r.Logger.Info("waiting", "because", status)
+	default:
+		r.Logger.Warn("health", "ready", ready, "problems", status)
+	}
+	r.status = status
+	if ready {
+		systemd.Status(cmp.Or(status, "trading"))
+	} else {
+		systemd.Status("not ready: " + cmp.Or(status, "waiting for a step"))
+	}
+}
+
+func (r *runner) problems(now time.Time) []string {
+	problems := []string{}
+	add := func(applies bool, problem string) {
+		if applies {
+			problems = append(problems, problem)
+		}
+	}
+	add(!r.bus.Online(), "there is no connection to the broker")
+	add(now.IsZero() && r.ExternalClock, "no tick has come")
+	add(now.IsZero() && !r.ExternalClock, "the clock has not been set")
+	next := r.controller.Next()
+	add(!now.IsZero() && next.Sub(now) > r.community.Site.Step, "the clock is behind the ledger, so nothing is planned before "+next.Format(time.RFC3339))
+	add(r.ledgerErr != nil, fmt.Sprint("the ledger cannot be written, so no new setpoints go out: ", r.ledgerErr))
+	add(r.controller.Fallback() != "", fallbackWords[r.controller.Fallback()])
+	add(len(r.controller.Missing()) > 0, "out of trading for their silence: "+strings.Join(r.controller.Missing(), ", "))
+	add(r.recorder.Failing(), "InfluxDB takes no points")
+	return problems
+}

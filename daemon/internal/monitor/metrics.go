@@ -1,0 +1,60 @@
+package monitor
+
+import (
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"github.com/peerwatt/peerwatt/internal/version"
+	"github.com/peerwatt/peerwatt/internal/wire"
+)
+
+type metrics struct {
+	Steps, Statements, Messages, Faults, LedgerFailures prometheus.Counter
+
+	planFailures prometheus.Counter
+	planSeconds  prometheus.Histogram
+}
+
+func (m *Monitor) register() *prometheus.Registry {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	factory := promauto.With(prometheus.WrapRegistererWithPrefix("peerwatt_", registry))
+	counter := func(name, help string) prometheus.Counter {
+		return factory.NewCounter(prometheus.CounterOpts{Name: name, Help: help})
+	}
+	m.metrics = metrics{
+		Steps:          counter("steps_total", "Steps begun."),
+		Statements:     counter("statements_total", "Periods settled."),
+		Messages:       counter("messages_total", "MQTT messages read."),
+		Faults:         counter("faults_total", "Messages with a fault, and failures to send."),
+		LedgerFailures: counter("ledger_failures_total", "Failed writes to the ledger."),
+		planFailures:   counter("plan_failures_total", "Plans that failed or were late."),
+		planSeconds: factory.NewHistogram(prometheus.HistogramOpts{
+			Name: "plan_seconds", Help: "How long the steps took that planned.", Buckets: prometheus.ExponentialBuckets(0.01, 3, 10),
+		}),
+	}
+
+	gauge := func(name, help string, labels prometheus.Labels, value func() int) {
+		factory.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help, ConstLabels: labels}, func() float64 { return float64(value()) })
+	}
+	one := map[bool]int{true: 1}
+	gauge("build_info", "The version, as a label.", prometheus.Labels{"version": version.String()}, func() int { return 1 })
+	gauge("ready", "1 while the hubs have setpoints that hold.", nil, func() int { return one[m.ready()] })
+	gauge("problems", "The problems that /readyz lists.", nil, func() int { return len(m.health.Load().Problems) })
+	gauge("missing_hubs", "Hubs that are out of trading for their silence.", nil, func() int { return len(m.health.Load().MissingHubs) })
+	gauge("silent_topics", "Topics on which some signal has no value.", nil, func() int { return len(m.health.Load().SilentTopics) })
+	for _, kind := range wire.Fallbacks {
+		gauge("fallback", "1 for the fallback that the step uses.", prometheus.Labels{"kind": kind}, func() int { return one[m.health.Load().Fallback == kind] })
+	}
+	return registry
+}
+
+// Planned counts an attempt to plan.
+func (m *Monitor) Planned(took time.Duration, succeeded bool) {
+	if m.planSeconds.Observe(took.Seconds()); !succeeded {
+		m.planFailures.Inc()
+	}
+}

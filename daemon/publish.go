@@ -1,0 +1,100 @@
+package daemon
+
+import (
+	"context"
+	"encoding/json"
+	"io"
+
+	"github.com/peerwatt/peerwatt/internal/ledger"
+	"github.com/peerwatt/peerwatt/internal/report"
+	"github.com/peerwatt/peerwatt/internal/wire"
+)
+
+// publish sends the setpoints that are on record. While the ledger cannot be
+// written, the hubs get none.
+func (r *runner) publish(ctx context.Context) {
+	saved := r.save(ctx)
+	if r.recorded {
+		r.command(r.controller.Setpoints())
+	} else {
+		r.command(nil)
+	}
+	r.announce(saved)
+	r.assess()
+}
+
+// command sends the setpoints that hold, and safe values for the rest.
+func (r *runner) command(setpoints map[string]wire.Setpoint) {
+	if r.DryRun {
+		return
+	}
+	sent, err := r.bus.Command(setpoints, r.pace.now)
+	r.sent = r.sent || sent
+	r.tried("sending the setpoints", err)
+}
+
+// save brings the store up to date, and returns the books that are new in it.
+func (r *runner) save(ctx context.Context) (saved ledger.Books) {
+	if !r.dirty {
+		return saved
+	}
+	if r.store != nil {
+		// A commit that is cut off leaves it unclear whether it happened.
+		if r.ledgerErr = r.store.Save(context.WithoutCancel(ctx), r.controller.Checkpoint(), r.unsaved); r.ledgerErr != nil {
+			r.monitor.LedgerFailures.Inc()
+			return saved
+		}
+	}
+	saved, r.unsaved, r.dirty, r.recorded = r.unsaved, ledger.Books{}, false, true
+	return saved
+}
+
+// announce passes on what has become final.
+func (r *runner) announce(books ledger.Books) {
+	if r.DryRun {
+		return
+	}
+	r.recorder.Books(books)
+	for _, s := range books.Statements() {
+		r.Logger.Info("settled", "from", s.From, "to", s.To)
+		r.monitor.Statements.Inc()
+		r.tried("printing a statement", r.print(s))
+		r.tried("sending a statement", r.bus.SendStatement(s))
+	}
+}
+
+func (r *runner) print(s ledger.Statement) error {
+	if r.JSON {
+		return json.NewEncoder(r.Statements).Encode(s)
+	}
+	_, err := io.WriteString(r.Statements, report.Statement(r.community.Site, s)+"\n")
+	return err
+}
+
+// summarise gives Home Assistant each hub's price and saving so far.
+func (r *runner) summarise(ctx context.Context) {
+	if r.community.Site.MQTT.Discovery == "" || r.DryRun {
+		return
+	}
+	var soFar ledger.Settlement
+	var err error
+	r.watch(func() { soFar, _, err = r.controller.SoFar(ctx) })
+	if err == nil {
+		err = r.bus.SendSummaries(soFar)
+	}
+	if ctx.Err() == nil {
+		r.tried("summing up the period", err)
+	}
+}
+
+// logSetpoints shows what a dry run would have sent.
+func (r *runner) logSetpoints() {
+	setpoints := r.controller.Setpoints()
+	for _, h := range r.community.Hubs {
+		if s, ok := setpoints[h.Name]; ok {
+			text, err := json.Marshal(s)
+			r.tried("logging a setpoint", err)
+			r.Logger.Info("dry run, so not sent", "hub", h.Name, "setpoint", string(text))
+		}
+	}
+}

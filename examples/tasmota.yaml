@@ -1,0 +1,22 @@
+# A workshop with a Tasmota meter, and a Tasmota relay on its heat pump.
+name: tasmota
+timezone: Europe/Zurich
+prices: {buy: 0.27, sell: 0.08}
+hubs:
+  - name: workshop
+    electricity: 2
+    heat: 6
+    measure:
+      # Power is a number, or an array with one for each phase, which is added up.
+      electricity_kw: {topic: tele/sockets/SENSOR, path: ENERGY.Power, unit: W}
+      import_kwh: # the two circuits together
+        - {topic: tele/sockets/SENSOR, path: ENERGY.Total}
+        - {topic: tele/heatpump/SENSOR, path: ENERGY.Total}
+    devices:
+      - type: heat_pump
+        max_kw: 6
+        measure:
+          electric_kw: {topic: tele/heatpump/SENSOR, path: ENERGY.Power, unit: W, sign: -1}
+        command:
+          # Left on, the heat pump follows its own thermostat, so that is safe.
+          heat_kw: {topic: cmnd/heatpump/POWER, payload: "{{if ge .Value 3.0}}ON{{else}}OFF{{end}}", safe: 6}

@@ -1,0 +1,163 @@
+// Package bus is the daemon's side of a site's MQTT topics, its own and the mapped.
+package bus
+
+import (
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"time"
+
+	"github.com/peerwatt/peerwatt/internal/community"
+	"github.com/peerwatt/peerwatt/internal/ledger"
+	"github.com/peerwatt/peerwatt/internal/mqtt"
+	"github.com/peerwatt/peerwatt/internal/payload"
+	"github.com/peerwatt/peerwatt/internal/signals"
+	"github.com/peerwatt/peerwatt/internal/wire"
+)
+
+// Options says how to join a broker.
+type Options struct {
+	Access mqtt.Access
+	// Listener is set for a client that is not the site's daemon, and so leaves
+	// its status alone.
+	Listener bool
+	// Throttle is the clock by which message rates are limited, if they are.
+	Throttle func() time.Time
+	Log      *slog.Logger
+}
+
+// Bus is not safe for concurrent use.
+type Bus struct {
+	*signals.Board
+
+	options   Options
+	community *community.Community
+	topics    wire.Topics
+	link      *mqtt.Link
+	// safe marks the hubs whose devices have their safe values.
+	safe map[string]bool
+	// keptAlive says when each keepalive was last sent, by topic.
+	keptAlive map[string]time.Time
+}
+
+// Connect starts to join a broker, and keeps the status up to date until Close.
+func Connect(c *community.Community, o Options) (*Bus, error) {
+	b := &Bus{Board: signals.New(c.Site), options: o, community: c, topics: wire.Topics(c.Site.Name)}
+	if err := b.dial(); err != nil {
+		return nil, err
+	}
+	return b, nil
+}
+
+func (b *Bus) dial() error {
+	t := b.topics
+	o := mqtt.Options{
+		Access: b.options.Access, ClientID: "peerwatt-" + b.community.Site.Name, Throttle: b.options.Throttle, Log: b.options.Log,
+		Subscribe: append([]string{t.State(wire.AnyHub), t.Meter(wire.AnyHub), t.Feeder(), t.Clock()}, b.Topics()...),
+	}
+	// A fixed ID lets a restarted daemon replace its dead connection, before that one's
+	// will can come late. A hub could use it to do the same, where that is not needed.
+	if b.options.Listener || o.Access.URL == "" {
+		o.ClientID = "peerwatt-" + rand.Text()[:14]
+	}
+	if !b.options.Listener {
+		o.Presence = &mqtt.Presence{Topic: t.Status(), Online: wire.Online, Offline: wire.Offline}
+	}
+	b.Greet()
+	link, err := mqtt.Dial(o)
+	if err == nil {
+		b.link = link
+	}
+	return err
+}
+
+// Change follows a changed site. If it returns true, the mapped topics have
+// changed too, and it takes a Redial to hear them.
+func (b *Bus) Change(c *community.Community) (redial bool) {
+	board := signals.New(c.Site)
+	board.Inherit(b.Board)
+	redial = !slices.Equal(board.Topics(), b.Topics())
+	b.community, b.Board = c, board
+	b.Greet()
+	return redial
+}
+
+// Redial joins a broker again after Close.
+func (b *Bus) Redial(a mqtt.Access) error {
+	b.options.Access = a
+	return b.dial()
+}
+
+// Greet forgets what has been sent, as a new connection calls for.
+func (b *Bus) Greet() { b.safe, b.keptAlive = map[string]bool{}, map[string]time.Time{} }
+
+// Messages delivers what arrives.
+func (b *Bus) Messages() <-chan mqtt.Message { return b.link.Messages() }
+
+// Online reports whether there is a connection to the broker.
+func (b *Bus) Online() bool { return b.link.Online() }
+
+// Decode reads a message on one of the site's own topics. A retained one counts
+// only if it says when it was true, and a retained tick never does.
+func (b *Bus) Decode(m mqtt.Message) (r wire.Report, err error) {
+	data, err := payload.JSON(m.Payload)
+	if err != nil {
+		return r, err
+	}
+	switch m.Topic {
+	case b.topics.Clock():
+		var tick wire.Clock
+		err = json.Unmarshal(data, &tick)
+		if r.Kind, r.Time = wire.Tick, tick.Time; err == nil && (tick.Time.IsZero() || m.Retained) {
+			return r, errors.New("a tick needs a time, and must not be retained")
+		}
+	case b.topics.Feeder():
+		var feeder wire.FeederState
+		err = json.Unmarshal(data, &feeder)
+		r.Kind, r.Time, r.FeederImportKW = wire.FeederReport, feeder.Time, feeder.ImportKW
+	default:
+		err = json.Unmarshal(data, &r.State)
+		if r.Kind, r.Hub = wire.HubReport, b.topics.Hub(m.Topic); b.community.HubIndex(r.Hub) < 0 {
+			return r, fmt.Errorf("the site has no hub %.100q", r.Hub)
+		}
+	}
+	switch r.Time = r.Time.UTC(); {
+	case err != nil:
+		return r, explain(err)
+	case m.Retained && r.Time.IsZero():
+		return r, errors.New("a retained message without a time is of unknown age")
+	case !r.Time.IsZero() && (r.Time.Year() < 1970 || r.Time.Year() > 2200):
+		return r, errors.New("its time must lie between 1970 and 2200")
+	}
+	return r, nil
+}
+
+// explain words why a payload did not decode. It quotes none of it, so that a
+// fault that recurs reads the same and is logged once.
+func explain(err error) error {
+	misplaced, isType := errors.AsType[*json.UnmarshalTypeError](err)
+	_, isSyntax := errors.AsType[*json.SyntaxError](err)
+	switch {
+	case isType && misplaced.Field != "":
+		return errors.New("devices must hold JSON objects by name")
+	case isType || isSyntax:
+		return errors.New("the payload is not a JSON object")
+	}
+	return errors.New("its time must be in RFC 3339 with a zone, such as 2025-01-31T14:00:00Z")
+}
+
+// SendStatement publishes a period's statement.
+func (b *Bus) SendStatement(s ledger.Statement) error {
+	return mqtt.SendJSON(b.link.Publish, b.topics.Statement(), s)
+}
+
+// SendHealth publishes the daemon's health, retained.
+func (b *Bus) SendHealth(h wire.Health) error {
+	return mqtt.SendJSON(b.link.Retain, b.topics.Health(), h)
+}
+
+// Close sets the status to offline and leaves the broker.
+func (b *Bus) Close() { b.link.Close() }

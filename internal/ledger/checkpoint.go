@@ -1,0 +1,41 @@
+package ledger
+
+import (
+	"time"
+
+	"github.com/peerwatt/peerwatt/internal/trade"
+)
+
+// Checkpoint is all that a controller needs to go on after a restart. Its JSON is
+// part of the stored format: keys may be added, and none may change its meaning.
+type Checkpoint struct {
+	// Site is a digest of the site. Plan and Rates hold only while it stays the same.
+	Site  string      `json:"site"`
+	Plan  []Entry     `json:"-"`
+	Rates trade.Rates `json:"rates"`
+	// Current is the latest step, if it had setpoints, and Fallback how it got them.
+	Current  *Entry `json:"current"`
+	Fallback string `json:"fallback"`
+
+	Anchor    time.Time `json:"anchor"` // the local midnight of the first start
+	Until     time.Time `json:"until"`  // the end of the latest step
+	ReplanAt  time.Time `json:"replan_at"`
+	TariffEnd time.Time `json:"tariff_end"`
+	PeriodEnd time.Time `json:"period_end"`
+
+	// Stores is by hub and device, with a slash between, as of StoresAt.
+	Stores   map[string]Store `json:"stores"`
+	StoresAt time.Time        `json:"stores_at"`
+	// Heard says when each hub last reported, and Missing which are out of trading.
+	Heard   map[string]time.Time `json:"heard"`
+	Missing []string             `json:"missing"`
+
+	Ledger State `json:"ledger"`
+}
+
+// Store is a state of charge, with and without trading.
+type Store struct {
+	SOC      float64   `json:"soc"`
+	Baseline float64   `json:"baseline"`
+	Measured time.Time `json:"measured,omitzero"`
+}

@@ -1,0 +1,34 @@
+package wire
+
+import "time"
+
+// What a step gets if its plan fails.
+const (
+	LastPlan    = "last_plan"
+	Alone       = "alone"
+	NoSetpoints = "no_setpoints"
+)
+
+// Fallbacks lists them in the order in which they are tried.
+var Fallbacks = []string{LastPlan, Alone, NoSetpoints}
+
+// Health is how the daemon is doing.
+type Health struct {
+	// Ready is set while the hubs have setpoints that hold.
+	Ready  bool `json:"ready"`
+	DryRun bool `json:"dry_run"`
+	// Fallback is empty while plans are made as scheduled.
+	Fallback     string   `json:"fallback"`
+	MissingHubs  []string `json:"missing_hubs"`
+	SilentTopics []string `json:"silent_topics"`
+	// Problems says in words what keeps it from being ready, or from planning.
+	Problems []string  `json:"problems"`
+	StepEnd  time.Time `json:"step_end,omitzero"`
+}
+
+// Summary is a hub's running period, as if it were settled now.
+type Summary struct {
+	// Price is the mean of its trades' prices, and absent if it has had none.
+	Price  Number  `json:"price"`
+	Saving float64 `json:"saving"`
+}

@@ -1,0 +1,61 @@
+package mpc
+
+import (
+	"errors"
+	"math"
+
+	"github.com/peerwatt/peerwatt/internal/hub"
+	"github.com/peerwatt/peerwatt/internal/ledger"
+	"github.com/peerwatt/peerwatt/internal/wire"
+)
+
+// inspection strikes the implausible values from a state. Its faults quote none of
+// them, so that one that recurs reads the same.
+type inspection struct {
+	faults []error
+	usable bool // some value is
+}
+
+func (in *inspection) fail(fault string) { in.faults = append(in.faults, errors.New(fault)) }
+
+func (in *inspection) within(key string, n *wire.Number, low, high float64, otherwise string) {
+	switch {
+	case n.Garbled:
+		in.fail(key + " is not a number")
+	case n.Known && (n.Value < low || n.Value > high):
+		in.fail(key + " " + otherwise)
+		*n = wire.Number{}
+	}
+	in.usable = in.usable || n.Known
+}
+
+// demand only doubts what a forecast that is far off could explain.
+func (in *inspection) demand(key string, n *wire.Number, b ledger.Bounds) {
+	in.within(key, n, -b.ImpossibleKW, b.ImpossibleKW, "is impossibly large; check its unit")
+	if math.Abs(n.Value) > b.UnlikelyKW {
+		in.fail(key + " is implausibly large for this hub, but is used; check its unit")
+	} else if n.Value < -b.UnlikelyKW/200 {
+		in.fail(key + " is negative, but is used; check its sign")
+	}
+}
+
+func (in *inspection) device(kind string, d hub.Device, s wire.DeviceState) wire.DeviceState {
+	// Devices draw a little when idle, and a CHP can give more heat than its rating.
+	key, mostKW, idleKW := "devices."+d.Name, 5*d.RatingKW+1, 0.05*d.RatingKW+0.05
+	power := func(signal string, n *wire.Number, takes bool) {
+		in.within(key+signal, n, -mostKW, mostKW, "is far beyond the device's rating; check its unit")
+		if !n.Known || d.Store {
+			return
+		}
+		if takes {
+			in.within(key+signal, n, -mostKW, idleKW, "must be negative, as the device takes power; check its sign")
+		} else {
+			in.within(key+signal, n, -idleKW, mostKW, "must be positive, as the device supplies power; check its sign")
+		}
+	}
+	power(".electric_kw", &s.ElectricKW, kind == "heat_pump")
+	power(".heat_kw", &s.HeatKW, kind == "heat_dump")
+	power(".available_kw", &s.AvailableKW, false)
+	in.within(key+".soc", &s.SOC, 0, 1, "is not between 0 and 1; check its unit")
+	return s
+}

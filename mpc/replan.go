@@ -1,0 +1,50 @@
+package mpc
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/peerwatt/peerwatt/internal/ledger"
+	"github.com/peerwatt/peerwatt/market"
+)
+
+func (c *Controller) replan(ctx context.Context, from time.Time) (*market.Outcome, error) {
+	s := &c.state
+	tariffEnd := c.calendar.next(c.calendar.tariff, from)
+	replanAt := earliest(c.calendar.next(c.calendar.replan, from), tariffEnd)
+	steps, warnings, err := c.community.Forecast.Steps(c.calendar.horizon(from, replanAt))
+	if err != nil {
+		return nil, err
+	}
+
+	horizon := market.Horizon{
+		Steps: steps, State: c.stores.states, BaselineState: c.stores.baseline,
+		Rates: s.Rates, KeepRates: s.Rates != nil && from.Before(s.TariffEnd),
+	}
+	for _, name := range s.Missing {
+		horizon.Absent = append(horizon.Absent, c.community.HubIndex(name))
+		warnings = append(warnings, fmt.Sprintf("hub %s has not reported since %s, and so does not trade", name, stamp(s.Heard[name])))
+	}
+	if c.Hurry != nil {
+		var cancel context.CancelFunc
+		ctx, cancel = c.Hurry(ctx)
+		defer cancel()
+	}
+	plan, err := market.Clear(ctx, c.community, horizon)
+	if errors.Is(err, context.DeadlineExceeded) {
+		err = errors.New("it took longer than plan_timeout")
+	}
+	if err != nil {
+		return nil, fmt.Errorf("planning from %s: %w", stamp(from), err)
+	}
+	plan.Warnings = append(append(plan.Warnings, warnings...), c.stores.stale(from)...)
+
+	s.Plan, s.Rates, s.ReplanAt, s.TariffEnd = nil, plan.Rates, replanAt, tariffEnd
+	for i, step := range plan.Traded.Steps {
+		s.Plan = append(s.Plan, ledger.NewEntry(c.community, step, plan.Baseline.Steps[i], plan.Rates))
+	}
+	c.learnSizes()
+	return plan, nil
+}
