@@ -40,7 +40,7 @@ func Load(path string) (*Site, error) {
 	if err := d.err(); err != nil {
 		return nil, err
 	}
-	site.path, site.lines = path, d.lines
+	site.path, site.text, site.lines = path, text, d.lines
 	return site, nil
 }
 

@@ -26,8 +26,8 @@ type Site struct {
 	InfluxDB InfluxDB
 	HTTP     HTTP
 
-	path  string
-	lines map[string]int
+	path, text string
+	lines      map[string]int
 }
 
 // Schedule is an interval, or else a cron expression.
@@ -76,3 +76,6 @@ type Hub struct {
 // Place returns where a key such as "hubs[0].bus" stands, in the form
 // "site.yaml:12: hubs[0].bus", to begin a message with.
 func (s *Site) Place(key string) string { return place(s.path, s.lines[key], key) }
+
+// Text returns the file that the site was loaded from.
+func (s *Site) Text() string { return s.text }

@@ -22,21 +22,20 @@ var fallbackWords = map[string]string{
 func (r *runner) assess() {
 	now, before := r.pace.now(), r.health
 	h := wire.Health{
-		DryRun: r.DryRun, Fallback: r.controller.Fallback(), StepEnd: r.controller.Next(),
+		DryRun: r.DryRun, Fallback: r.controller.Fallback(),
 		MissingHubs: append([]string{}, r.controller.Missing()...), SilentTopics: r.bus.Silent(now), Problems: r.problems(now),
 	}
 	for _, s := range r.controller.Setpoints() {
 		h.Ready = s.Holds(now) && r.recorded && r.bus.Online()
 	}
-	if reflect.DeepEqual(h, before) {
-		return
+	if !reflect.DeepEqual(h, before) {
+		r.health = h
+		r.monitor.Show(h)
+		r.tried("sending the health", r.bus.SendHealth(h))
 	}
-	r.health = h
-	r.monitor.Show(h)
-	r.tried("sending the health", r.bus.SendHealth(h))
 
 	status := slices.Clone(h.Problems)
-	if len(h.SilentTopics) > 0 && !h.StepEnd.IsZero() {
+	if len(h.SilentTopics) > 0 && !r.controller.Next().IsZero() {
 		status = append(status, "no values on "+strings.Join(h.SilentTopics[:min(len(h.SilentTopics), 20)], ", "))
 	}
 	r.showStatus(h.Ready, status)

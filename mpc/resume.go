@@ -3,7 +3,6 @@ package mpc
 import (
 	"crypto/sha256"
 	"encoding/hex"
-	"encoding/json"
 	"maps"
 	"slices"
 	"time"
@@ -38,11 +37,16 @@ func (c *Controller) Checkpoint() ledger.Checkpoint {
 	return s
 }
 
-// digest stands for everything in a site that a plan depends on.
+// digest tells whether a plan was made for this site. It must stay the same from
+// one release to the next, so that an upgrade keeps the plan and the rates.
 func digest(site *config.Site) string {
-	s := *site
-	s.MQTT, s.InfluxDB, s.HTTP, s.PlanTimeout = config.MQTT{}, config.InfluxDB{}, config.HTTP{}, 0
-	text, _ := json.Marshal(s) // a valid site holds no NaN
-	sum := sha256.Sum256(append(text, s.Timezone.String()...))
-	return hex.EncodeToString(sum[:16])
+	hash := sha256.New()
+	hash.Write([]byte(site.Text()))
+	for _, h := range site.Hubs { // a program may have changed what it loaded
+		hash.Write([]byte(" " + h.Name))
+		for _, d := range h.Devices {
+			hash.Write([]byte("/" + d.Name))
+		}
+	}
+	return hex.EncodeToString(hash.Sum(nil)[:16])
 }

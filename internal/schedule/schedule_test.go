@@ -66,3 +66,15 @@ func TestBadExpressions(t *testing.T) {
 		testenv.WantError(t, err, want)
 	}
 }
+
+func FuzzCron(f *testing.F) {
+	for _, seed := range []string{"30 2 * * *", "@monthly", "*/7 * 29 2 *", "TZ=UTC", "@every 1s", "0 0 31 2 *"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, expression string) {
+		after := time.Date(2025, time.March, 30, 0, 30, 0, 0, time.UTC)
+		if s, err := Cron(expression, time.FixedZone("", 3600)); err == nil && !s.Next(after).After(after) {
+			t.Errorf("the next event is at %v", s.Next(after))
+		}
+	})
+}

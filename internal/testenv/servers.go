@@ -35,7 +35,7 @@ func MosquittoWith(t testing.TB, address, more string) (stop func()) {
 	t.Helper()
 	host, port, _ := strings.Cut(address, ":")
 	settings := fmt.Sprintf("listener %s %s\nallow_anonymous true\nset_tcp_nodelay true\n", port, host)
-	return serve(t, address, program(t, "mosquitto"), "-c", File(t, "mosquitto.conf", settings+more))
+	return serve(t, address, Program(t, "mosquitto"), "-c", File(t, "mosquitto.conf", settings+more))
 }
 
 // Influx is the URL of an InfluxDB 1.x server.
@@ -59,7 +59,7 @@ dir = '%s/meta'
 dir = '%[3]s/data'
 wal-dir = '%[3]s/wal'
 `, FreeAddress(t), address, t.TempDir())
-	serve(t, address, program(t, "influxd"), "-config", File(t, "influxdb.conf", settings))
+	serve(t, address, Program(t, "influxd"), "-config", File(t, "influxdb.conf", settings))
 	return Influx("http://" + address)
 }
 

@@ -20,8 +20,8 @@ func Data(t testing.TB, path string) string {
 	return filepath.Join(root, filepath.FromSlash(path))
 }
 
-// program returns the path of an installed program.
-func program(t testing.TB, name string) string {
+// Program returns the path of an installed program.
+func Program(t testing.TB, name string) string {
 	t.Helper()
 	// Debian puts servers in /usr/sbin, which is not on a plain user's PATH.
 	for _, candidate := range []string{name, "/usr/sbin/" + name} {

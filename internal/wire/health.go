@@ -1,7 +1,5 @@
 package wire
 
-import "time"
-
 // What a step gets if its plan fails.
 const (
 	LastPlan    = "last_plan"
@@ -22,8 +20,7 @@ type Health struct {
 	MissingHubs  []string `json:"missing_hubs"`
 	SilentTopics []string `json:"silent_topics"`
 	// Problems says in words what keeps it from being ready, or from planning.
-	Problems []string  `json:"problems"`
-	StepEnd  time.Time `json:"step_end,omitzero"`
+	Problems []string `json:"problems"`
 }
 
 // Summary is a hub's running period, as if it were settled now.
