@@ -55,7 +55,7 @@ var examples = map[string]example{
 	},
 	"evcc": {
 		messages: [][2]string{
-			{"evcc/site/grid/energy", "4711.25"}, {"evcc/site/homePower", "500"}, {"evcc/loadpoints/1/chargePower", "3000"},
+			{"evcc/site/grid/energy", "4711.25"}, {"evcc/site/grid/returnEnergy", "815"}, {"evcc/site/homePower", "500"}, {"evcc/loadpoints/1/chargePower", "3000"},
 			{"evcc/site/pvPower", "4000"}, {"evcc/site/battery/soc", "25"}, {"evcc/site/battery/power", "-500"},
 		},
 		logged: []string{"import_kwh=4711.25 ", "electricity_kw=3.5 ", "device=pv,hub=home,site=evcc electric_kw=4 ", "soc=0.25 "},

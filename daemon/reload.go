@@ -49,8 +49,10 @@ func (r *runner) reload(ctx context.Context, site *config.Site) error {
 	var c *community.Community
 	var access mqtt.Access
 	var err error
-	if r.watch(func() { c, access, err = r.vet(site) }); err != nil {
-		r.Logger.Error("the changed site is refused, and the old one goes on", "error", err)
+	refuse := func(err error) { r.Logger.Error("the changed site is refused, and the old one goes on", "error", err) }
+	r.watch(func() { c, access, err = r.vet(site) })
+	if err != nil {
+		refuse(err)
 		return nil
 	}
 	if !r.DryRun {
@@ -62,7 +64,7 @@ func (r *runner) reload(ctx context.Context, site *config.Site) error {
 	switch redial := r.bus.Change(c); {
 	case !reflect.DeepEqual(access, oldAccess):
 		if err = errors.Join(r.disconnect(), r.connect(access)); err != nil {
-			r.Logger.Error("the changed site is refused, and the old one goes on", "error", err)
+			refuse(err)
 			r.bus.Change(old)
 			return errors.Join(r.disconnect(), r.connect(oldAccess))
 		}

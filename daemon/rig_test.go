@@ -4,8 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"io"
-	"net/http"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -220,15 +218,10 @@ func (r *rig) wantStatement(n int, to string, cost float64) {
 // wantPage checks the status and the text of one of the daemon's routes.
 func (r *rig) wantPage(route string, status int, parts ...string) {
 	r.t.Helper()
-	response, err := http.Get("http://" + r.http + route)
-	if err != nil {
-		r.t.Fatal(err)
-	}
-	defer func() { _ = response.Body.Close() }()
-	body, err := io.ReadAll(response.Body)
+	got, body := testenv.Get(r.t, "http://"+r.http+route)
 	for _, part := range append(parts, "") {
-		if err != nil || response.StatusCode != status || !strings.Contains(string(body), part) {
-			r.t.Errorf("%s gives %s and %.900s, want %d and %q", route, response.Status, body, status, part)
+		if got != status || !strings.Contains(body, part) {
+			r.t.Errorf("%s gives %d and %.900s, want %d and %q", route, got, body, status, part)
 		}
 	}
 }

@@ -9,6 +9,7 @@ hubs:
     electricity: 0.8
     measure:
       import_kwh: {topic: evcc/site/grid/energy}
+      export_kwh: {topic: evcc/site/grid/returnEnergy}
       electricity_kw: # the house and the car
         - {topic: evcc/site/homePower, unit: W}
         - {topic: evcc/loadpoints/1/chargePower, unit: W}

@@ -2,9 +2,7 @@ package main
 
 import (
 	"fmt"
-	"io"
 	"math"
-	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
@@ -52,7 +50,7 @@ func BenchmarkYear(b *testing.B) {
 		span := emulator.Span{From: testenv.Time(b, "2019-01-01T00:00:00Z"), To: testenv.Time(b, "2020-01-01T00:00:00Z")}
 		err = hubs.Drive(b.Context(), span, func(now time.Time) {
 			if quarter := (now.Month() - 1) / 3; now.Hour() == 12 {
-				metrics := fetch(b, "http://"+web+"/metrics")
+				_, metrics := testenv.Get(b, "http://"+web+"/metrics")
 				goroutines[quarter] = max(goroutines[quarter], figure(b, metrics, "go_goroutines "))
 				heap[quarter] = min(heap[quarter], figure(b, metrics, "go_memstats_next_gc_bytes "))
 			}
@@ -71,17 +69,4 @@ func BenchmarkYear(b *testing.B) {
 			b.ReportMetric(float64(info.Size())/1e6, "ledger-MB")
 		}
 	}
-}
-
-func fetch(b *testing.B, url string) string {
-	response, err := http.Get(url)
-	if err != nil {
-		b.Fatal(err)
-	}
-	defer func() { _ = response.Body.Close() }()
-	body, err := io.ReadAll(response.Body)
-	if err != nil {
-		b.Fatal(err)
-	}
-	return string(body)
 }

@@ -3,6 +3,7 @@ package testenv
 import (
 	"encoding/json"
 	"fmt"
+	"io"
 	"net"
 	"net/http"
 	"net/url"
@@ -61,6 +62,30 @@ wal-dir = '%[3]s/wal'
 `, FreeAddress(t), address, t.TempDir())
 	serve(t, address, Program(t, "influxd"), "-config", File(t, "influxdb.conf", settings))
 	return Influx("http://" + address)
+}
+
+// VictoriaMetrics runs that server, which takes InfluxDB's v2 write API, until the
+// test ends. It returns its URL.
+func VictoriaMetrics(t testing.TB) string {
+	t.Helper()
+	address := FreeAddress(t)
+	serve(t, address, Program(t, "victoria-metrics"), "-httpListenAddr", address, "-storageDataPath", t.TempDir(), "-retentionPeriod", "100y")
+	return "http://" + address
+}
+
+// Get returns the status and the body of a page.
+func Get(t testing.TB, url string) (status int, body string) {
+	t.Helper()
+	response, err := http.Get(url)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = response.Body.Close() }()
+	data, err := io.ReadAll(response.Body)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return response.StatusCode, string(data)
 }
 
 // Query returns the rows of an InfluxQL query's first series, with each cell

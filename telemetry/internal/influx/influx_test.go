@@ -51,6 +51,18 @@ func TestPointsWaitForARealServerAndArriveAsFloats(t *testing.T) {
 	}
 }
 
+func TestARealServerTakesTheV2API(t *testing.T) {
+	server := testenv.VictoriaMetrics(t)
+	q, _ := newQueue(t, config.InfluxDB{URL: server, Org: "us", Bucket: "b"}, "token")
+	q.Add("hub", Tags{"site": "s"}, Fields{"net_kw": 80.5}, time.Unix(1746403200, 0))
+	q.Close(t.Context())
+	testenv.Eventually(t, "the point can be read back", func() bool {
+		testenv.Get(t, server+"/internal/force_flush")
+		_, body := testenv.Get(t, server+"/api/v1/export?start=0&match=hub_net_kw")
+		return strings.Contains(body, `"site":"s"},"values":[80.5],"timestamps":[1746403200000]`)
+	})
+}
+
 func TestEachAPIGetsItsPathAndLogin(t *testing.T) {
 	requests := &testenv.Log{}
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
