@@ -10,7 +10,6 @@ import (
 	"github.com/goccy/go-yaml/ast"
 	"github.com/goccy/go-yaml/lexer"
 	"github.com/goccy/go-yaml/parser"
-	"github.com/goccy/go-yaml/token"
 )
 
 const (
@@ -18,8 +17,6 @@ const (
 	maxFaults = 10
 	// maxValues bounds a file with its aliases expanded.
 	maxValues = 500_000
-	// maxNesting spares the parser, whose work grows with the square of it.
-	maxNesting = 32
 )
 
 // document is a YAML file being read. We walk its syntax tree ourselves, so that
@@ -49,8 +46,8 @@ func place(path string, line int, key string) string {
 
 func (d *document) parse(text string) (value, error) {
 	tokens := lexer.Tokenize(text)
-	if line := tooDeep(tokens); line > 0 {
-		return value{}, fmt.Errorf("%s: lists and maps nest more than %d deep", place(d.path, line, ""), maxNesting)
+	if line, err := checkShape(tokens); err != nil {
+		return value{}, fmt.Errorf("%s: %w", place(d.path, line, ""), err)
 	}
 	file, err := parser.Parse(tokens, 0)
 	if syntax, ok := errors.AsType[yaml.Error](err); ok && syntax.GetToken() != nil {
@@ -76,34 +73,6 @@ func (d *document) parse(text string) (value, error) {
 		return value{}, fmt.Errorf("%s: a site file holds keys such as prices and hubs", d.path)
 	}
 	return root, nil
-}
-
-// tooDeep returns the line on which the nesting passes its limit, or 0.
-func tooDeep(tokens token.Tokens) int {
-	brackets, columns := 0, []int{} // where the open block lists and maps begin
-	for _, t := range tokens {
-		column := t.Position.Column
-		switch t.Type {
-		case token.SequenceStartType, token.MappingStartType:
-			brackets++
-		case token.SequenceEndType, token.MappingEndType:
-			brackets = max(brackets-1, 0)
-		case token.MappingValueType:
-			if t.Prev != nil {
-				column = t.Prev.Position.Column
-			}
-			fallthrough
-		case token.SequenceEntryType, token.MappingKeyType:
-			if brackets == 0 {
-				outer, _ := slices.BinarySearch(columns, column)
-				columns = append(columns[:outer], column)
-			}
-		}
-		if brackets+len(columns) > maxNesting {
-			return t.Position.Line
-		}
-	}
-	return 0
 }
 
 func (d *document) err() error {
@@ -160,12 +129,14 @@ func (d *document) value(key string, line int, node ast.Node) value {
 
 // anchored returns what an alias refers to: the last anchor of its name above it.
 func (d *document) anchored(alias *ast.AliasNode) ast.Node {
-	for _, anchor := range slices.Backward(d.anchors[alias.Value.GetToken().Value]) {
-		if anchor.Start.Position.Offset < alias.Start.Position.Offset {
-			return anchor.Value
-		}
+	anchors := d.anchors[alias.Value.GetToken().Value]
+	above, _ := slices.BinarySearchFunc(anchors, alias.Start.Position.Offset, func(a *ast.AnchorNode, offset int) int {
+		return a.Start.Position.Offset - offset
+	})
+	if above == 0 {
+		return nil
 	}
-	return nil
+	return anchors[above-1].Value
 }
 
 func (v value) present() bool { return v.node != nil }
@@ -182,6 +153,16 @@ func (v value) fail(cause string) {
 		}
 	}
 	v.document.faults = append(v.document.faults, fault{v.line, v.key, cause})
+}
+
+// atMost is list, for one that is refused above some length.
+func (v value) atMost(n int) []value {
+	items := v.list()
+	if len(items) > n {
+		v.fail(fmt.Sprintf("at most %d are allowed here, and there are %d", n, len(items)))
+		return nil
+	}
+	return items
 }
 
 // oneOrMore reads a list of maps, or a single one.

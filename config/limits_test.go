@@ -19,14 +19,17 @@ func TestFilesPastALimitAreRefused(t *testing.T) {
 		}
 		return text.String()
 	}
-	aliased := start + "- {name: a, devices: &all [" + repeat("{name: d%d, type: heat_pump, max_kw: 1},", 500) + "]}\n" + repeat("- {name: h%d, devices: *all}\n", 1000)
+	aliased := start + "- {name: a, devices: &all [" + repeat("{name: d%d, type: heat_pump, max_kw: 1},", 100) + "]}\n" + repeat("- {name: h%d, devices: *all}\n", 1900)
 	for text, want := range map[string]string{
-		strings.Repeat("#", 4<<20+1):            "larger than the limit of 4 MiB",
-		start + repeat("- name: h%d\n", 2001):   "at most 2000 hubs",
-		start + "- name: a\nhorizon: 22d":       "at most 2016",
-		"hubs: " + strings.Repeat("[", 100_000): "site.yaml:1: lists and maps nest more than 32 deep",
-		strings.Repeat("- ", 100_000) + "a":     "nest more than 32 deep",
-		aliased:                                 "with its aliases expanded",
+		strings.Repeat("#", 2<<20+1):                                       "larger than the limit of 2 MiB",
+		start + repeat("- name: h%d\n", 2001):                              "hubs: at most 2000 are allowed",
+		start + "- name: a\nhorizon: 22d":                                  "at most 2016",
+		"hubs: " + strings.Repeat("[", 100_000):                            "site.yaml:1: lists and maps nest more than 32 deep",
+		strings.Repeat("- ", 100_000) + "a":                                "nest more than 32 deep",
+		repeat("k%d: 1\n", 101):                                            "site.yaml:101: this map has more than 100 keys",
+		"name: " + strings.Repeat("a", 9000):                               "longer than 8192",
+		start + "- name: a\n  devices:\n" + repeat("  - name: d%d\n", 101): "devices: at most 100",
+		aliased: "with its aliases expanded",
 	} {
 		_, err := Load(testenv.File(t, "site.yaml", text))
 		testenv.WantError(t, err, want)

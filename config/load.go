@@ -16,7 +16,9 @@ const (
 	formatVersion = 1
 	maxSteps      = 2016 // a week of five-minute steps
 	maxHubs       = 2000
-	maxFileSize   = 4 << 20
+	maxFileSize   = 2 << 20
+	maxDevices    = 100 // in one hub
+	maxPeriods    = 288 // a day of five minutes each
 )
 
 var (
@@ -70,12 +72,7 @@ func readSite(v value) *Site {
 	s.Weather = Weather{s.readSeries(weather.get("irradiance")), s.readSeries(weather.get("temperature"))}
 
 	hubs, names := o.need("hubs"), uniqueNames{}
-	list := hubs.list()
-	if len(list) > maxHubs {
-		hubs.fail(fmt.Sprintf("a site has at most %d hubs, and this has %d", maxHubs, len(list)))
-		return s
-	}
-	for _, hub := range list {
+	for _, hub := range hubs.atMost(maxHubs) {
 		s.Hubs = append(s.Hubs, s.readHub(hub, names))
 	}
 	if hubs.present() && len(s.Hubs) == 0 {
@@ -155,7 +152,7 @@ func (s *Site) readHub(v value, hubNames uniqueNames) Hub {
 		o.need("bus")
 	}
 	deviceNames := uniqueNames{}
-	for _, device := range o.get("devices").list() {
+	for _, device := range o.get("devices").atMost(maxDevices) {
 		s.readDevice(device, &h, deviceNames)
 	}
 	return h

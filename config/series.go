@@ -81,7 +81,7 @@ func readDaily(v value) []Period {
 
 func readPeriods(v value) []Period {
 	var periods []Period
-	for _, item := range v.list() {
+	for _, item := range v.atMost(maxPeriods) {
 		o := item.object("from", "to", "value")
 		p := Period{readTimeOfDay(o.need("from")) % day, readTimeOfDay(o.need("to")), o.need("value").number(anyNumber, 0)}
 		for i, other := range periods {

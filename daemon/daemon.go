@@ -71,7 +71,7 @@ func Run(ctx context.Context, site *config.Site, o Options) (err error) {
 	if o.DryRun {
 		o.DataDir = ""
 	}
-	r := &runner{Options: o, recorded: true, sent: true, complaints: map[string]bool{}}
+	r := &runner{Options: o, recorded: true, complaints: map[string]bool{}}
 	defer func() { err = errors.Join(err, r.close(ctx)) }()
 	if err := r.open(ctx, site); err != nil {
 		return err
@@ -111,6 +111,7 @@ func (r *runner) open(ctx context.Context, site *config.Site) error {
 		}
 	}
 	r.control(c, state)
+	r.sent, r.savedUnsent = !state.Unsent, state.Unsent
 	if r.pace = (&wallClock{runner: r}); r.ExternalClock {
 		r.pace = &lockstep{runner: r, heard: map[string]time.Time{}}
 	}

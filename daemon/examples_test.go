@@ -133,11 +133,11 @@ func TestAKeepaliveComesInTimeAndAnExpiredCommandTurnsSafe(t *testing.T) {
 	r.start(site + "- {name: b, electricity: 2, keepalive: {topic: b/wake}, command: {net_kw: {topic: b/set, unit: W, sign: -1, safe: 77}}}")
 	r.timer(patience)()
 	r.timer(choresEvery)
-	for _, now := range []string{"10:07:10", "10:07:20", "10:07:30", "11:00:30"} {
+	for _, now := range []string{"10:07:10", "10:07:20", "10:07:30", "11:00:30", "11:00:40"} {
 		r.set(now)
 		r.chores()
 	}
-	sent.Await(t, "b/wake \nb/set 77\n"+strings.Repeat("b/set -2000\n", 3)+"b/wake \nb/set -2000\nb/wake \nb/set 77\n")
+	sent.Await(t, "b/wake \nb/set 77\n"+strings.Repeat("b/set -2000\n", 3)+"b/wake \nb/set -2000\nb/wake \nb/set 77\nb/set 77\n")
 }
 
 func TestHomeAssistantGetsEachHubsSensors(t *testing.T) {

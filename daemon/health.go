@@ -72,7 +72,7 @@ func (r *runner) problems(now time.Time) []string {
 	add(now.IsZero() && r.ExternalClock, "no tick has come")
 	add(now.IsZero() && !r.ExternalClock, "the clock has not been set")
 	next := r.controller.Next()
-	add(!now.IsZero() && next.Sub(now) > r.community.Site.Step, "the clock is behind the ledger, so nothing is planned before "+next.Format(time.RFC3339))
+	add(!now.IsZero() && now.Before(r.controller.Began()), "the clock is behind the ledger, so nothing is planned before "+next.Format(time.RFC3339))
 	add(r.ledgerErr != nil, fmt.Sprint("the ledger cannot be written, so no new setpoints go out: ", r.ledgerErr))
 	add(r.controller.Fallback() != "", fallbackWords[r.controller.Fallback()])
 	add(len(r.controller.Missing()) > 0, "out of trading for their silence: "+strings.Join(r.controller.Missing(), ", "))

@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/peerwatt/peerwatt/internal/mqtt"
 	"github.com/peerwatt/peerwatt/internal/mqtt/mqtttest"
 	"github.com/peerwatt/peerwatt/internal/testenv"
 	"github.com/peerwatt/peerwatt/internal/wire"
@@ -100,6 +101,36 @@ func TestAChangedBrokerThatCannotStartLeavesTheOldOne(t *testing.T) {
 	if stop(); <-ended != nil || status() != wire.Offline {
 		t.Error("the daemon did not stop cleanly")
 	}
+}
+
+func TestAStepThatFoundNoBrokerTradesNothingAfterARestart(t *testing.T) {
+	const trading = "step: 1h\nsettle: 1h\nprices: {buy: 0.3}\nweather: {irradiance: 1000}\nhubs: [{name: a, electricity: 5}, {name: b, devices: [{type: pv, peak_kw: 9}]}]"
+	broker, err := mqtt.StartBroker(mqtt.Access{Listen: "127.0.0.1:0"}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := newRig(t)
+	r.options.DataDir = t.TempDir()
+	ctx, stop := context.WithCancel(t.Context())
+	s, ended := r.site(trading), make(chan error)
+	s.MQTT.Broker = broker.Access.Listen
+	go func() { ended <- Run(ctx, s, r.options) }()
+	fire := r.timer(patience)
+	if err := broker.Close(); err != nil {
+		t.Fatal(err)
+	}
+	r.log.Await(t, "no connection to the broker; trying")
+	fire()
+	r.timer(choresEvery)
+	if stop(); <-ended != nil {
+		t.Fatal("the daemon did not stop cleanly")
+	}
+
+	r.set("11:00:00")
+	r.start(trading)
+	r.timer(patience)()
+	r.statements.Await(t, "the setpoints could not be sent")
+	r.statements.Await(t, `"currency":"EUR","traded_kwh":0,`)
 }
 
 func TestAFallbackShowsInTheLogTheStatusAndInfluxDB(t *testing.T) {

@@ -29,7 +29,7 @@ func (r *runner) command(setpoints map[string]wire.Setpoint) {
 		return
 	}
 	sent, err := r.bus.Command(setpoints, r.pace.now)
-	r.sent = r.sent || sent
+	r.sent, r.dirty = r.sent || sent, r.dirty || sent && r.savedUnsent
 	r.tried("sending the setpoints", err)
 }
 
@@ -39,11 +39,15 @@ func (r *runner) save(ctx context.Context) (saved ledger.Books) {
 		return saved
 	}
 	if r.store != nil {
+		// Setpoints that are about to go out count as sent, which spares a commit.
+		state := r.controller.Checkpoint()
+		state.Unsent = !r.sent && !r.bus.Online()
 		// A commit that is cut off leaves it unclear whether it happened.
-		if r.ledgerErr = r.store.Save(context.WithoutCancel(ctx), r.controller.Checkpoint(), r.unsaved); r.ledgerErr != nil {
+		if r.ledgerErr = r.store.Save(context.WithoutCancel(ctx), state, r.unsaved); r.ledgerErr != nil {
 			r.monitor.LedgerFailures.Inc()
 			return saved
 		}
+		r.savedUnsent = state.Unsent
 	}
 	saved, r.unsaved, r.dirty, r.recorded = r.unsaved, ledger.Books{}, false, true
 	return saved

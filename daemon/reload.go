@@ -55,14 +55,17 @@ func (r *runner) reload(ctx context.Context, site *config.Site) error {
 		refuse(err)
 		return nil
 	}
-	if !r.DryRun {
+	moves := !reflect.DeepEqual(access, r.access)
+	if moves { // the devices may not be found again
+		r.command(nil)
+	} else if !r.DryRun {
 		r.tried("releasing devices", r.bus.Release(site))
 	}
 	r.tried("retracting sensors", r.bus.Retract(c))
 
 	old, oldAccess := r.community, r.access
 	switch redial := r.bus.Change(c); {
-	case !reflect.DeepEqual(access, oldAccess):
+	case moves:
 		if err = errors.Join(r.disconnect(), r.connect(access)); err != nil {
 			refuse(err)
 			r.bus.Change(old)

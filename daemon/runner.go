@@ -45,7 +45,7 @@ type runner struct {
 	unsaved ledger.Books
 	dirty   bool
 	// These say how far the latest step has got.
-	recorded, sent, cutShort bool
+	recorded, sent, savedUnsent, cutShort bool
 
 	stepErr, ledgerErr error
 	health             wire.Health

@@ -36,14 +36,25 @@ func (c *Controller) apply(ctx context.Context, from time.Time, planFailed bool,
 	}
 	entry.From, entry.Notes = from, notes
 	s.Current = c.open(entry)
+	// Counting steps since 1970 keeps the sequence rising even without a ledger.
+	s.Sequence = max(s.Sequence+1, entry.To.Unix()/int64(c.calendar.step.Seconds())-1)
+	c.learnSizes(entry)
 	c.stores.followBaseline(s.Current)
 	return nil
 }
 
-func (c *Controller) open(entry ledger.Entry) *ledger.Entry {
-	if !entry.From.Before(c.state.PeriodEnd) {
-		c.state.PeriodEnd = c.calendar.next(c.calendar.settle, entry.From)
+// periodEnd returns the end of the settlement period that holds a time. A changed
+// schedule can bring the running one's forward, but not put it off.
+func (c *Controller) periodEnd(at time.Time) time.Time {
+	next := c.calendar.next(c.calendar.settle, at)
+	if at.Before(c.state.PeriodEnd) {
+		return earliest(next, c.state.PeriodEnd)
 	}
+	return next
+}
+
+func (c *Controller) open(entry ledger.Entry) *ledger.Entry {
+	c.state.PeriodEnd = c.periodEnd(entry.From)
 	entry.TariffEnd, entry.PeriodEnd = c.calendar.next(c.calendar.tariff, entry.To.Add(-1)), c.state.PeriodEnd
 	c.ledger.Open(entry)
 	return &entry
@@ -90,11 +101,7 @@ func (c *Controller) bridge(until time.Time) (notes []string) {
 	}
 	note := fmt.Sprintf("there were no setpoints from %s to %s, so nothing was traded then", stamp(from), stamp(until))
 	for from.Before(until) && until.Sub(from) <= maxGap {
-		to := c.state.PeriodEnd
-		if !to.After(from) {
-			to = c.calendar.next(c.calendar.settle, from)
-		}
-		steps, _, err := c.community.Forecast.Steps([]time.Time{from, earliest(to, until)})
+		steps, _, err := c.community.Forecast.Steps([]time.Time{from, earliest(c.periodEnd(from), until)})
 		if err != nil {
 			break
 		}
@@ -126,17 +133,20 @@ func (c *Controller) Setpoints() map[string]wire.Setpoint {
 	if e == nil {
 		return setpoints
 	}
-	for _, hub := range c.community.Hubs {
-		planned := e.Hub(hub)
-		if planned == nil {
+	for _, planned := range e.Hubs { // the site may have changed since
+		h := c.community.HubIndex(planned.Name)
+		if h < 0 {
 			continue
 		}
 		s := wire.Setpoint{
-			// Counting steps since 1970 keeps the sequence rising across restarts.
-			Sequence:  e.To.Unix()/int64(c.community.Site.Step.Seconds()) - 1,
+			Sequence:  c.state.Sequence,
 			ValidFrom: e.From, ValidUntil: e.To, NetKW: math.Round(planned.NetKW()*1e6)/1e6 + 0, Devices: map[string]wire.DeviceSetpoint{},
 		}
-		for i, d := range hub.Devices {
+		for _, d := range c.community.Hubs[h].Devices {
+			i := slices.Index(planned.Devices, d.Name)
+			if i < 0 {
+				continue
+			}
 			op := planned.Planned[i]
 			s.Devices[d.Name] = wire.DeviceSetpoint{
 				ElectricKW: wire.Number{Value: op.ElectricKW, Known: d.Electric},
@@ -144,7 +154,7 @@ func (c *Controller) Setpoints() map[string]wire.Setpoint {
 				LimitKW:    wire.Number{Value: d.OutputKW(op), Known: op.Curtailed},
 			}
 		}
-		setpoints[hub.Name] = s
+		setpoints[planned.Name] = s
 	}
 	return setpoints
 }

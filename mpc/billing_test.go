@@ -2,6 +2,7 @@ package mpc_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -70,25 +71,42 @@ func TestCountersSurviveGlitchesAndResets(t *testing.T) {
 		hours    float64
 		kwh      float64
 	}{
-		"a glitch":                 {[]float64{936, 0, 936.1}, 1, 0.1},
-		"a reset":                  {[]float64{936, 0, 0.1, 0.2}, 1, 0.2},
-		"a spike":                  {[]float64{936, 937, 2999, 939, 940}, 1, 4},
-		"an impossible spike":      {[]float64{936, 937, 4e9, 4e9, 940}, 1, 4},
-		"a glitch that counts":     {[]float64{936, 937, 0, 0.1, 940, 941}, 1, 5},
-		"readings out of order":    {[]float64{936, 936.3, 936.1, 936.2, 936.4}, 1, 0.4},
-		"a reset and no more use":  {[]float64{936, 0, 0, 0, 0}, 4, 0},
-		"a hub larger than stated": {[]float64{0, 500, 1000, 1500}, 3, 1500},
-		// Its first quarter of an hour is unknown, and estimated at 7 kW.
-		"a device that boots at zero": {[]float64{0, 937, 938, 939, 940}, 1, 3 + 7.0/4},
+		"a glitch":                  {[]float64{936, 0, 936.1}, 1, 0.1},
+		"a reset":                   {[]float64{936, 0, 0.1, 0.2}, 1, 0.2},
+		"a spike":                   {[]float64{936, 937, 2999, 939, 940}, 1, 4},
+		"an impossible spike":       {[]float64{936, 937, 4e9, 4e9, 940}, 1, 4},
+		"a glitch that counts":      {[]float64{936, 937, 0, 0.1, 940, 941}, 1, 5},
+		"readings out of order":     {[]float64{936, 936.3, 936.1, 936.2, 936.4}, 1, 0.4},
+		"a reset and no more use":   {[]float64{936, 0, 0, 0, 0}, 4, 0},
+		"a hub larger than stated":  {[]float64{0, 500, 1000, 1500}, 3, 1500},
+		"a reset in a gap":          {[]float64{943, 70, 77}, 20, 77},
+		"a long glitch at zero":     {[]float64{3, 0, 0, 0, 3.1}, 2, 0.1},
+		"a small spike":             {[]float64{936, 940, 936.5, 937, 941}, 1, 5},
+		"a burst":                   {[]float64{936, 970, 971, 972, 973}, 1, 37},
+		"a counter that catches up": {append(slices.Repeat([]float64{1000}, 20), 1100, 1101), 5, 101},
+		// Its first 36 s are unknown, and estimated at 7 kW.
+		"a device that boots at zero": {[]float64{0, 937, 937.1, 937.2, 937.3}, 0.04, 0.3 + 0.07},
 	} {
-		r := newRig(t, shop)
-		for i, kwh := range c.readings {
-			at := hour(c.hours * float64(i) / float64(len(c.readings)-1))
-			_ = r.observe("shop", at, fmt.Sprintf(`{"import_kwh": %g}`, kwh)) // it warns of each stray reading
-			r.step(at)
+		for size, site := range []string{shop, strings.Replace(shop, "7}", "7, devices: [{type: battery, capacity_kwh: 1, max_kw: 300, soc: {min: 1}}]}", 1)} {
+			r := newRig(t, site)
+			for i, kwh := range c.readings {
+				at := hour(c.hours * float64(i) / float64(len(c.readings)-1))
+				_ = r.observe("shop", at, fmt.Sprintf(`{"import_kwh": %g}`, kwh)) // it warns of each stray reading
+				r.step(at)
+			}
+			testenv.Near(t, fmt.Sprint(name, " at size ", size), r.close(hour(c.hours)).Hubs[0].Cost, 100*c.kwh, 1e-9)
 		}
-		testenv.Near(t, name, r.close(hour(c.hours)).Hubs[0].Cost, 100*c.kwh, 1e-9)
 	}
+}
+
+func TestEnergyFromBeforeTheLedgerIsNotBilled(t *testing.T) {
+	r := newRig(t, "settle: 4h\n"+shop)
+	r.meter("shop", hour(-100), 0, 0)
+	for h := range 6 {
+		r.step(hour(float64(h)))
+	}
+	r.meter("shop", hour(6), 7*106, 0)
+	testenv.Near(t, "the second period", r.close(hour(6)).Hubs[0].Cost, 100*14, 1e-9)
 }
 
 func TestALateReadingCorrectsTheEstimates(t *testing.T) {

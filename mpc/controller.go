@@ -25,8 +25,6 @@ type Controller struct {
 	calendar  *calendar // nil until this controller's first step
 	// state holds what the ledger and the stores do not.
 	state ledger.Checkpoint
-	// demandKW is each hub's greatest forecast demand so far.
-	demandKW []float64
 }
 
 // Output is what one step brings.
@@ -42,6 +40,9 @@ func New(c *community.Community) *Controller { return Resume(c, ledger.Checkpoin
 
 // Next returns when the next step begins. It is zero before the first.
 func (c *Controller) Next() time.Time { return c.state.Until }
+
+// Began returns when the latest step did.
+func (c *Controller) Began() time.Time { return c.stores.at }
 
 // Step begins the step that holds now, unless that has begun already. This is
 // Algorithm IV of the loss-aware pricing paper.

@@ -3,6 +3,7 @@ package mpc_test
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -142,6 +143,38 @@ func TestHubsJoinAndLeaveWithinAPeriod(t *testing.T) {
 	}
 	if testenv.Near(t, "the payments", payments, 0, 1e-9); names != "roof shop cafe " || s.TradedKWh != 140 {
 		t.Errorf("got %+v", s)
+	}
+}
+
+func TestAChangedSiteKeepsTheBooksStraight(t *testing.T) {
+	const mapped = "measure: {import_kwh: {topic: %s}}, electricity: 100"
+	r := newRig(t, strings.Replace(street, "electricity: 100", fmt.Sprintf(mapped, "old"), 1))
+	r.meter("shop", midnight, 101, 0)
+	r.step(midnight)
+	before := r.setpoint("roof")
+
+	// The roof gets a battery, the shop another meter, and the periods shrink.
+	r = r.restart("horizon: 2h\nsettle: 4h" + strings.NewReplacer("electricity: 100", fmt.Sprintf(mapped, "new"),
+		"peak_kw: 100}", "peak_kw: 100}, {type: battery, capacity_kwh: 1, max_kw: 1}").Replace(street))
+	if diff := cmp.Diff(before, r.setpoint("roof")); diff != "" {
+		t.Error("the running step changed:", diff)
+	}
+	var books ledger.Books
+	for h := 1.0; h <= 4; h++ {
+		r.meter("shop", hour(h), 200+100*h, 0)
+		books = books.Plus(r.step(hour(h)).Books)
+	}
+	booked, billed, traded := 0.0, 0.0, 0.0
+	for _, p := range books.Tariffs {
+		booked += p.TariffPaid["shop"]
+	}
+	for _, s := range books.Statements() {
+		if billed, traded = billed+s.Hubs[1].TariffPaid, traded+s.TradedKWh; s.Hubs[1].EnergyCost != 0 {
+			t.Errorf("the change of meter is billed: %+v", s.Hubs[1])
+		}
+	}
+	if booked != 4 || billed != 4 || traded != 400 {
+		t.Errorf("the shop's tariffs are booked as %g and billed as %g, for %g kWh", booked, billed, traded)
 	}
 }
 

@@ -22,7 +22,7 @@ func (c *Controller) Observe(hubName string, s wire.State) error {
 	}
 	s.Time = s.Time.UTC()
 
-	in, bounds := &inspection{}, c.bounds(h)
+	in, bounds := &inspection{}, c.bounds(c.community.Hubs[h])
 	in.demand("electricity_kw", &s.ElectricityKW, bounds)
 	in.demand("heat_kw", &s.HeatKW, bounds)
 	in.within("import_kwh", &s.ImportKWh, 0, math.Inf(1), "is negative; check its sign")
@@ -67,25 +67,27 @@ func (c *Controller) rollCall(now time.Time) (changed bool) {
 // Missing names the hubs that are out of trading for their silence.
 func (c *Controller) Missing() []string { return c.state.Missing }
 
-func (c *Controller) learnSizes() {
-	for _, e := range c.state.Plan {
-		for h, p := range e.Hubs {
-			c.demandKW[h] = max(c.demandKW[h], math.Abs(p.ElectricityKW)+p.HeatKW)
+func (c *Controller) learnSizes(steps ...ledger.Entry) {
+	for _, e := range steps {
+		for _, p := range e.Hubs {
+			c.state.DemandKW[p.Name] = max(c.state.DemandKW[p.Name], math.Abs(p.ElectricityKW)+p.HeatKW)
 		}
 	}
 }
 
-// bounds lies between a hub's real size and the thousandfold that a mix-up of W
-// and kW gives. Nothing is impossible that a distribution feeder could carry.
-func (c *Controller) bounds(h int) ledger.Bounds {
+// bounds lie between a hub's real size and the thousandfold that a mix-up of W and
+// kW gives. A CHP burns three times its rating, and nothing is impossible that a
+// distribution feeder could carry.
+func (c *Controller) bounds(h *hub.Hub) ledger.Bounds {
 	const leastKW, feederKW = 2, 10_000
-	sizeKW := leastKW + c.demandKW[h]
-	for _, d := range c.community.Hubs[h].Devices {
+	demandKW, known := c.state.DemandKW[h.Name]
+	sizeKW := leastKW + demandKW
+	for _, d := range h.Devices {
 		sizeKW += d.RatingKW
 	}
-	impossibleKW := max(100*sizeKW, feederKW)
-	if c.state.Plan == nil { // the demand is not known yet
-		return ledger.Bounds{UnlikelyKW: impossibleKW, ImpossibleKW: impossibleKW}
+	b := ledger.Bounds{LikelyKW: 3 * sizeKW, UnlikelyKW: 20 * sizeKW, ImpossibleKW: max(100*sizeKW, feederKW)}
+	if !known { // it has not been planned for yet
+		b.UnlikelyKW = b.ImpossibleKW
 	}
-	return ledger.Bounds{UnlikelyKW: 20 * sizeKW, ImpossibleKW: impossibleKW}
+	return b
 }

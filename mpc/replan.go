@@ -45,6 +45,6 @@ func (c *Controller) replan(ctx context.Context, from time.Time) (*market.Outcom
 	for i, step := range plan.Traded.Steps {
 		s.Plan = append(s.Plan, ledger.NewEntry(c.community, step, plan.Baseline.Steps[i], plan.Rates))
 	}
-	c.learnSizes()
+	c.learnSizes(s.Plan...)
 	return plan, nil
 }

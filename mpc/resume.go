@@ -3,7 +3,6 @@ package mpc
 import (
 	"crypto/sha256"
 	"encoding/hex"
-	"maps"
 	"slices"
 	"time"
 
@@ -16,17 +15,18 @@ import (
 // changed: the running step then ends as it was planned, and the next starts with
 // a new plan and new rates.
 func Resume(c *community.Community, from ledger.Checkpoint) *Controller {
-	controller := &Controller{
-		community: c, ledger: ledger.New(c, from.Ledger), stores: newStores(c, from), state: from, demandKW: make([]float64, len(c.Hubs)),
-	}
+	controller := &Controller{community: c, ledger: ledger.New(c, from.Ledger), stores: newStores(c, from), state: from}
 	s, gone := &controller.state, func(hub string) bool { return c.HubIndex(hub) < 0 }
 	if site := digest(c.Site); site != s.Site {
 		s.Site, s.Plan, s.Rates, s.ReplanAt = site, nil, nil, time.Time{}
 	}
-	s.Heard, s.Missing = map[string]time.Time{}, slices.DeleteFunc(slices.Clone(s.Missing), gone)
-	maps.Copy(s.Heard, from.Heard)
-	maps.DeleteFunc(s.Heard, func(hub string, _ time.Time) bool { return gone(hub) })
-	controller.learnSizes()
+	s.Heard, s.DemandKW, s.Missing = map[string]time.Time{}, map[string]float64{}, slices.DeleteFunc(slices.Clone(s.Missing), gone)
+	for _, h := range c.Hubs {
+		s.Heard[h.Name] = from.Heard[h.Name]
+		if kw, known := from.DemandKW[h.Name]; known {
+			s.DemandKW[h.Name] = kw
+		}
+	}
 	return controller
 }
 

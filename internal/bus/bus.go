@@ -37,8 +37,6 @@ type Bus struct {
 	community *community.Community
 	topics    wire.Topics
 	link      *mqtt.Link
-	// safe marks the hubs whose devices have their safe values.
-	safe map[string]bool
 	// keptAlive says when each keepalive was last sent, by topic.
 	keptAlive map[string]time.Time
 }
@@ -91,8 +89,8 @@ func (b *Bus) Redial(a mqtt.Access) error {
 	return b.dial()
 }
 
-// Greet forgets what has been sent, as a new connection calls for.
-func (b *Bus) Greet() { b.safe, b.keptAlive = map[string]bool{}, map[string]time.Time{} }
+// Greet makes every keepalive due, as a new connection calls for.
+func (b *Bus) Greet() { b.keptAlive = map[string]time.Time{} }
 
 // Messages delivers what arrives.
 func (b *Bus) Messages() <-chan mqtt.Message { return b.link.Messages() }

@@ -14,25 +14,20 @@ import (
 )
 
 // Command publishes each hub's setpoint, if that holds when its turn comes. The
-// mapped devices of any other hub get their safe values, once. It reports whether
-// some setpoint went out.
+// mapped devices of any other hub get their safe values. It reports whether some
+// setpoint went out.
 func (b *Bus) Command(setpoints map[string]wire.Setpoint, now func() time.Time) (sent bool, err error) {
-	var errs []error
 	for _, h := range b.community.Site.Hubs {
-		if s, ok := setpoints[h.Name]; ok && s.Holds(now()) {
-			err = mqtt.SendJSON(b.link.Publish, b.topics.Setpoint(h.Name), s)
-			sent, b.safe[h.Name] = sent || err == nil, false
-			err = errors.Join(err, b.send(h.Commands, s, now))
-		} else if !b.safe[h.Name] {
-			err = b.send(h.Commands, wire.Setpoint{}, now)
-			b.safe[h.Name] = err == nil
+		s := setpoints[h.Name]
+		if s.Holds(now()) {
+			failure := mqtt.SendJSON(b.link.Publish, b.topics.Setpoint(h.Name), s)
+			sent, err = sent || failure == nil, errors.Join(err, failure)
 		}
-		if errors.Is(err, mqtt.ErrOffline) {
-			return sent, err
+		if err = errors.Join(err, b.send(h.Commands, s, now)); errors.Is(err, mqtt.ErrOffline) {
+			break
 		}
-		errs, err = append(errs, err), nil
 	}
-	return sent, errors.Join(errs...)
+	return sent, err
 }
 
 // Release gives their safe values to the devices that a changed site no longer commands.

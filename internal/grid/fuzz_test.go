@@ -23,6 +23,7 @@ mpc.branch = [1 2 0.09 0.05 0 0 0 0 0 0 1 -360 360];
 mpc.bus(:, [PD, QD]) = mpc.bus(:, [PD QD]) / 1e3 * sqrt(2)^-2;
 mpc.names = {'a'; 'b'};`)
 	f.Add("a = []; a(:, :) = a; b = a(:, :) .* [] - -[1 ...\n 2];\n%{\n%}")
+	f.Add("\xf0")
 	f.Fuzz(func(t *testing.T, source string) {
 		feeder, err := parseCase(source)
 		if err != nil {

@@ -32,7 +32,7 @@ const (
 	degree = math.Pi / 180
 )
 
-const maxFileSize = 16 << 20
+const maxFileSize = 4 << 20
 
 // ReadFile reads a MATPOWER case.
 func ReadFile(path string) (*Feeder, error) {

@@ -16,6 +16,9 @@ type Checkpoint struct {
 	// Current is the latest step, if it had setpoints, and Fallback how it got them.
 	Current  *Entry `json:"current"`
 	Fallback string `json:"fallback"`
+	Sequence int64  `json:"sequence"`
+	// Unsent is set while its setpoints have found no broker.
+	Unsent bool `json:"unsent"`
 
 	Anchor    time.Time `json:"anchor"` // the local midnight of the first start
 	Until     time.Time `json:"until"`  // the end of the latest step
@@ -26,6 +29,8 @@ type Checkpoint struct {
 	// Stores is by hub and device, with a slash between, as of StoresAt.
 	Stores   map[string]Store `json:"stores"`
 	StoresAt time.Time        `json:"stores_at"`
+	// DemandKW is each hub's greatest forecast demand so far.
+	DemandKW map[string]float64 `json:"demand_kw"`
 	// Heard says when each hub last reported, and Missing which are out of trading.
 	Heard   map[string]time.Time `json:"heard"`
 	Missing []string             `json:"missing"`

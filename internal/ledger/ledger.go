@@ -76,7 +76,7 @@ type Ledger struct {
 func New(c *community.Community, s State) *Ledger {
 	tracks := map[string]*track{}
 	for k, t := range s.Tracks {
-		if hub, _ := splitKey(k); c.HubIndex(hub) >= 0 {
+		if hub, signal := splitKey(k); c.HubIndex(hub) >= 0 && t.Source == source(c, hub, signal) {
 			tracks[k] = t
 		}
 	}
@@ -173,18 +173,22 @@ func (l *Ledger) bookWhile(ready func(*openEntry) bool) []Booking {
 	return bookings
 }
 
-// settle closes the tariff and settlement periods whose end has passed.
+// settle closes the tariff and settlement periods whose end has passed, or that a
+// changed site has cut short.
 func (l *Ledger) settle(ctx context.Context, bookings []Booking, passed func(end time.Time) bool) (Books, error) {
 	books, s, site := Books{Readings: l.takeReadings(), Bookings: bookings}, &l.state, l.community.Site
+	followed := func(steps []Booking) bool {
+		return steps[len(steps)-1].From.Before(s.Unsettled[len(s.Unsettled)-1].From)
+	}
 	first, _ := slices.BinarySearchFunc(s.Unsettled, s.TariffsUntil, func(b Booking, t time.Time) int { return b.From.Compare(t) })
 	for steps := range runs(s.Unsettled[first:], Booking.tariffEnd) {
-		if passed(steps[0].tariffEnd()) {
+		if passed(steps[0].tariffEnd()) || followed(steps) {
 			p := tariffPeriod(steps, minorUnitsOf(site.Currency))
 			books.Tariffs, s.TariffsUntil = append(books.Tariffs, p), p.To
 		}
 	}
 	for steps := range runs(s.Unsettled, func(b Booking) time.Time { return b.PeriodEnd }) {
-		if !passed(steps[0].PeriodEnd) {
+		if !passed(steps[0].PeriodEnd) && !followed(steps) {
 			break
 		}
 		settlement, err := Settle(ctx, site, steps)

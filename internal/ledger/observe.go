@@ -4,8 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
+	"github.com/peerwatt/peerwatt/internal/community"
 	"github.com/peerwatt/peerwatt/internal/hub"
 	"github.com/peerwatt/peerwatt/internal/wire"
 )
@@ -17,10 +19,6 @@ type Reading struct {
 	Time    time.Time `json:"time"`
 	KWh     float64   `json:"kwh"`
 }
-
-// Bounds is how much power a hub can have. A reading above UnlikelyKW is doubted,
-// and one above ImpossibleKW is never used.
-type Bounds struct{ UnlikelyKW, ImpossibleKW float64 }
 
 // Observe takes a hub's readings. Those that are no newer than the signal's
 // last are ignored. The error names the counters that have strayed.
@@ -50,10 +48,24 @@ func (l *Ledger) track(hub, signal string, at time.Time, n wire.Number) *track {
 		return nil
 	}
 	if t == nil {
-		t = &track{}
+		t = &track{counter: counter{Source: source(l.community, hub, signal)}}
 		l.state.Tracks[key(hub, signal)] = t
 	}
 	return t
+}
+
+// source spells out the mapping of one of a hub's own signals. Readings under
+// different ones cannot be compared.
+func source(c *community.Community, hub, signal string) string {
+	var parts []string
+	for _, m := range c.Site.Hubs[c.HubIndex(hub)].Measurements {
+		if m.Device == "" && m.Signal == signal {
+			for _, s := range m.Sources {
+				parts = append(parts, fmt.Sprintf("%s %s %g", s.Topic, s.Path, s.Factor))
+			}
+		}
+	}
+	return strings.Join(parts, " + ")
 }
 
 // count keeps the readings that a bill rests on: the first and last of each step,
@@ -67,9 +79,11 @@ func (l *Ledger) count(hub, signal string, at time.Time, n wire.Number, bounds B
 	if s, ok := t.count(point{at, n.Value}, bounds); ok {
 		l.spread(key(hub, signal), s)
 	}
-	if !t.Stray.Time.IsZero() && t.Stray.KWh > t.KWh {
+	switch stray := t.Stray; {
+	case stray.Time.IsZero(), stray.follows(point{t.Rise.Time, t.KWh}, bounds.UnlikelyKW):
+	case stray.KWh > t.KWh:
 		fault = fmt.Errorf("%s rose implausibly fast for this hub; check its unit", signal)
-	} else if !t.Stray.Time.IsZero() {
+	default:
 		fault = fmt.Errorf("%s fell; later readings will tell a glitch from a reset", signal)
 	}
 	changed := before.Stray.Time.IsZero() != t.Stray.Time.IsZero()

@@ -33,7 +33,7 @@ const coverage = 0.95
 
 // span is one signal's mean power between two readings.
 type span struct {
-	Key  string    `json:"key"`
+	Key  string    `json:"key,omitzero"`
 	From time.Time `json:"from"`
 	To   time.Time `json:"to"`
 	KW   float64   `json:"kw"`

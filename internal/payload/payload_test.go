@@ -70,7 +70,8 @@ func TestTemplatesPrintPlainNumbers(t *testing.T) {
 		}
 	}
 	for text, want := range map[string]string{
-		"{{.Power}}": "Power", "{{if .Value}}{{.Watts}}{{end}}": "Watts", "{{if gt .Value 1}}{{end}}": "comparison", "{{": "unclosed", "{{range 99999}}1{{end}}": "64 KiB",
+		"{{.Power}}": "Power", "{{if .Value}}{{.Watts}}{{end}}": "Watts", "{{if gt .Value 1}}{{end}}": "comparison", "{{": "unclosed",
+		"{{- range 9}}{{end}}": "cannot use range", `{{printf "%99999d" 1}}`: "64 KiB",
 	} {
 		_, err := ParseTemplate(text)
 		testenv.WantError(t, err, want)

@@ -4,6 +4,7 @@ package payload
 import (
 	"errors"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 	"text/template"
@@ -27,8 +28,14 @@ type fields struct {
 	Seconds int
 }
 
+// loops matches the actions that could keep a template running for ever.
+var loops = regexp.MustCompile(`\{\{-?\s*(range|template|block|define)\b`)
+
 // ParseTemplate reads a text/template, and tries it out.
 func ParseTemplate(text string) (Template, error) {
+	if loops.MatchString(text) {
+		return Template{}, errors.New("a payload cannot use range, or other templates")
+	}
 	parsed, err := template.New("payload").Parse(text)
 	if err != nil {
 		return Template{}, err

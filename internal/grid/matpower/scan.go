@@ -3,6 +3,7 @@ package matpower
 import (
 	"regexp"
 	"strings"
+	"unicode/utf8"
 )
 
 type kind int
@@ -67,7 +68,8 @@ func scanLine(tokens []token, text string, line int) []token {
 		} else if len(rest) > 1 && rest[0] == '.' && strings.ContainsRune("*/^", rune(rest[1])) {
 			t.kind, t.text = symbol, rest[:2]
 		} else {
-			t.kind, t.text = symbol, string([]rune(rest)[0])
+			_, size := utf8.DecodeRuneInString(rest)
+			t.kind, t.text = symbol, rest[:size]
 		}
 		text = rest[len(t.text):]
 		t.spaceAfter = strings.TrimSpace(text) != text || text == ""
