@@ -99,6 +99,15 @@ func TestCountersSurviveGlitchesAndResets(t *testing.T) {
 	}
 }
 
+func TestALeapIsNotForgivenByTheTimeAfterIt(t *testing.T) {
+	r := newRig(t, strings.Replace(shop, "7}", "400}", 1))
+	r.step(midnight)
+	for _, reading := range [][2]float64{{0, 0}, {0.01, 936}, {1, 937}} {
+		_ = r.observe("shop", hour(reading[0]), fmt.Sprintf(`{"import_kwh": %g}`, reading[1])) // it warns of the leap
+	}
+	testenv.Near(t, "one kWh, and 36 s at the forecast", r.close(hour(1)).Hubs[0].Cost, 100*(1+4), 1e-9)
+}
+
 func TestEnergyFromBeforeTheLedgerIsNotBilled(t *testing.T) {
 	r := newRig(t, "settle: 4h\n"+shop)
 	r.meter("shop", hour(-100), 0, 0)

@@ -81,20 +81,22 @@ func (t *track) interpret(p point, b Bounds) (from, to point, ok bool) {
 	steady := p.follows(stray, unlikelyKW)
 	still := steady && p.Time.Sub(stray.Time) >= settleAfter
 	leapt, goesOn := stray.KWh > last.KWh, !stray.Time.IsZero() && p.KWh > stray.KWh
+	reasonable := stray.follows(changed, unlikelyKW)
 
 	switch {
 	// The old count is back, so its reset was a long glitch.
 	case p.follows(t.BeforeReset, likelyKW) && math.Abs(p.KWh-oldCount) < math.Abs(p.KWh-last.KWh):
 		t.BeforeReset = point{}
 		return point{last.Time, min(p.KWh, oldCount)}, p, true
-	case p.follows(changed, likelyKW):
+	// Time alone does not make up for a leap that was beyond reason.
+	case p.follows(changed, likelyKW) && (!leapt || !steady || reasonable):
 		return last, p, true
 	// The last reading was too high or came too early. It has been billed, so
 	// nothing more is until the counter has caught up.
 	case p.KWh < last.KWh && p.KWh > last.KWh/2 && last.KWh-p.KWh <= max(t.Rise.KWh, digitKWh):
 		return last, point{p.Time, last.KWh}, true
 	// A leap is real if it is within reason and stays, or if another follows.
-	case leapt && (goesOn || still) && p.follows(changed, unlikelyKW), leapt && goesOn && !steady && p.follows(changed, b.ImpossibleKW):
+	case leapt && (goesOn || still) && reasonable && p.follows(changed, unlikelyKW), leapt && goesOn && !steady && p.follows(changed, b.ImpossibleKW):
 		t.ProvenKW = (p.KWh - changed.KWh) / p.Time.Sub(changed.Time).Hours()
 		return last, p, true
 	case !steady:

@@ -44,8 +44,9 @@ func TestGlitchesLeaveTheBilledEnergyAsTheMeterCountedIt(t *testing.T) {
 				calm(1)
 				read(old)
 			default: // a device that restarts, and then finds its count again
+				restart := truth
 				read(0)
-				read(0.001)
+				read(truth - restart)
 			}
 		}
 		if calm(3); math.Abs(billed-(last-first)) > 1e-6*sizeKW {
