@@ -116,14 +116,10 @@ func (e example) run(t *testing.T, site string) {
 	for _, message := range e.sent {
 		sent.Await(t, message)
 	}
-	r.Publish("stopping", "now")
+	last := r.watch("#")
 	r.halt(stop)
-	sent.Await(t, "status offline")
-	_, last, _ := strings.Cut(sent.String(), "stopping now")
 	for _, message := range e.safe {
-		if !strings.Contains(last, message) {
-			t.Errorf("on a stop, the devices get:\n%s", last)
-		}
+		last.Await(t, message)
 	}
 }
 

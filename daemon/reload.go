@@ -49,25 +49,32 @@ func (r *runner) reload(ctx context.Context, site *config.Site) error {
 	var c *community.Community
 	var access mqtt.Access
 	var err error
-	refuse := func(err error) { r.Logger.Error("the changed site is refused, and the old one goes on", "error", err) }
 	r.watch(func() { c, access, err = r.vet(site) })
-	if err != nil {
-		refuse(err)
-		return nil
+	if err == nil {
+		return r.adopt(ctx, c, access)
 	}
+	r.refuse(err)
+	return nil
+}
+
+func (r *runner) refuse(err error) {
+	r.Logger.Error("the changed site is refused, and the old one goes on", "error", err)
+}
+
+func (r *runner) adopt(ctx context.Context, c *community.Community, access mqtt.Access) error {
 	moves := !reflect.DeepEqual(access, r.access)
 	if moves { // the devices may not be found again
 		r.command(nil)
 	} else if !r.DryRun {
-		r.tried("releasing devices", r.bus.Release(site))
+		r.tried("releasing devices", r.bus.Release(c.Site))
 	}
 	r.tried("retracting sensors", r.bus.Retract(c))
 
 	old, oldAccess := r.community, r.access
 	switch redial := r.bus.Change(c); {
 	case moves:
-		if err = errors.Join(r.disconnect(), r.connect(access)); err != nil {
-			refuse(err)
+		if err := errors.Join(r.disconnect(), r.connect(access)); err != nil {
+			r.refuse(err)
 			r.bus.Change(old)
 			return errors.Join(r.disconnect(), r.connect(oldAccess))
 		}
