@@ -98,9 +98,10 @@ func TestAChangedBrokerThatCannotStartLeavesTheOldOne(t *testing.T) {
 	if got := status(); got != wire.Online {
 		t.Errorf("the status is %q", got)
 	}
-	if stop(); <-ended != nil || status() != wire.Offline {
+	if stop(); <-ended != nil {
 		t.Error("the daemon did not stop cleanly")
 	}
+	testenv.Eventually(t, "the status is offline", func() bool { return status() == wire.Offline })
 }
 
 func TestAStepThatFoundNoBrokerTradesNothingAfterARestart(t *testing.T) {

@@ -144,7 +144,7 @@ func (r *Remote) tick(ctx context.Context, limit time.Duration) (answered bool, 
 		case <-deadline.C:
 			return false, nil
 		case <-repeat.C:
-			if send = r.online; !told {
+			if send = true; !told { // the status may have been missed
 				r.log.Warn("waiting for setpoints from a daemon with --clock external", "time", r.hubs.now, "daemon_online", r.online)
 				told = true
 			}

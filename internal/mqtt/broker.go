@@ -21,6 +21,8 @@ const (
 	maxConnections   = 10_000
 )
 
+const linger = 500 * time.Millisecond
+
 // ErrCannotListen most likely means that another broker has the port.
 var ErrCannotListen = errors.New("the embedded broker cannot listen")
 
@@ -96,6 +98,10 @@ func (b *Broker) start(listen *net.TCPAddr, log *slog.Logger) error {
 // Close stops the broker.
 func (b *Broker) Close() error {
 	if b.server != nil {
+		// Clients that are still there get a moment to take their safe values.
+		for deadline := time.Now().Add(linger); b.server.NumClients() > 0 && time.Now().Before(deadline); {
+			time.Sleep(linger / 50)
+		}
 		b.server.Shutdown()
 		b.server.WaitForShutdown()
 	}

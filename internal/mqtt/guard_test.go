@@ -99,7 +99,7 @@ hubs:
 
 	own := []string{"plug.1", "plug.1/online", "meter/status/emdata:0", "peerwatt/site/hub/a/meter", "peerwatt/site/hub/a/state"}
 	for _, topic := range append([]string{"peerwatt/site/hub/b/state", "peerwatt/site/hub/a/setpoint", "peerwatt/site/clock", "plug/1"}, own...) {
-		a.Retain(topic, "x")
+		a.TryRetain(topic, "x")
 	}
 	for _, topic := range own {
 		if m := receive(t, daemon); m.Topic != topic {

@@ -177,21 +177,36 @@ func (l *Link) connect(ctx context.Context, lost chan<- error) (paho.Client, err
 // hold announces a connection, and returns when it is lost or no longer wanted.
 func (l *Link) hold(ctx context.Context, client paho.Client, lost <-chan error) error {
 	p := l.options.Presence
+	say := func(status string) error {
+		return wait(context.WithoutCancel(ctx), client.Publish(p.Topic, 1, true, status))
+	}
+	var again <-chan time.Time
 	if p != nil {
-		if err := wait(context.WithoutCancel(ctx), client.Publish(p.Topic, 1, true, p.Online)); err != nil {
+		if err := say(p.Online); err != nil {
 			return err
+		}
+		// NATS retains a message a moment after passing it on, and whoever subscribes
+		// in between misses it. Clients that wait for the embedded broker do just that.
+		if l.options.Access.URL == "" {
+			again = time.After(time.Second)
 		}
 	}
 	l.deliver(Message{Connected: true})
-	select {
-	case err := <-lost:
-		return err
-	case <-ctx.Done():
+	for {
+		select {
+		case err := <-lost:
+			return err
+		case <-again:
+			if err := say(p.Online); err != nil {
+				return err
+			}
+		case <-ctx.Done():
+			if p != nil { // a clean disconnect discards the will
+				return say(p.Offline)
+			}
+			return nil
+		}
 	}
-	if p != nil { // a clean disconnect discards the will
-		return wait(context.WithoutCancel(ctx), client.Publish(p.Topic, 1, true, p.Offline))
-	}
-	return nil
 }
 
 func (l *Link) receive(m paho.Message) {

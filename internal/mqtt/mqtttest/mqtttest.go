@@ -5,6 +5,7 @@ package mqtttest
 import (
 	"crypto/rand"
 	"fmt"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -70,10 +71,23 @@ func (c Client) Publish(topic, payload string) {
 	c.wait(c.paho.Publish(topic, 1, false, payload))
 }
 
-// Retain publishes a retained message.
-func (c Client) Retain(topic, payload string) {
+// TryRetain publishes a retained message that the broker may drop.
+func (c Client) TryRetain(topic, payload string) {
 	c.t.Helper()
 	c.wait(c.paho.Publish(topic, 1, true, payload))
+}
+
+// Retain returns once a new subscriber would get the message, which with NATS is a
+// moment after it has been acknowledged.
+func (c Client) Retain(topic, payload string) {
+	c.t.Helper()
+	c.TryRetain(topic, payload)
+	var retained atomic.Bool
+	testenv.Eventually(c.t, topic+" is retained", func() bool {
+		c.wait(c.paho.Subscribe(topic, 0, func(_ paho.Client, m paho.Message) { retained.CompareAndSwap(false, m.Retained()) }))
+		c.wait(c.paho.Unsubscribe(topic))
+		return retained.Load()
+	})
 }
 
 // Record returns a log with a line for each message: its topic, a space, and its payload.
