@@ -1,6 +1,14 @@
 package config
 
-import "fmt"
+import (
+	"fmt"
+	"regexp"
+)
+
+var (
+	serverPattern   = regexp.MustCompile(`^(https?://[^@]+)?$`)
+	loopbackPattern = regexp.MustCompile(`^(off|(localhost|127\.[\d.]+|\[::1\]):\d+)?$`)
+)
 
 // MQTT says where the hubs and the daemon meet.
 type MQTT struct {
@@ -98,8 +106,19 @@ func readInfluxDB(v value) InfluxDB {
 	if o.get("database").present() && o.get("bucket").present() {
 		v.fail("give database for InfluxDB 1.x or bucket for the v2 API, not both")
 	}
+	if !serverPattern.MatchString(o.get("url").text("")) {
+		o.get("url").fail("it must look like http://host:8086, with no login in it")
+	}
 	return InfluxDB{
 		URL: o.get("url").text(""), Database: readName(o.get("database"), "peerwatt"),
 		Org: o.get("org").text(""), Bucket: o.get("bucket").text(""), Token: readSecret(o.get("token")),
 	}
+}
+
+func readHTTP(v value) HTTP {
+	listen := v.object("listen").get("listen")
+	if !loopbackPattern.MatchString(listen.text("")) {
+		listen.fail("it must be off, or a loopback address such as 127.0.0.1:8480, as there is no login")
+	}
+	return HTTP{listen.text("")}
 }

@@ -63,6 +63,18 @@ func TestBadMappingsNameTheirKey(t *testing.T) {
 	}
 }
 
+func TestBadConnectionsAreFoundWithoutRunning(t *testing.T) {
+	for keys, want := range map[string]string{
+		"http: {listen: '0.0.0.0:8480'}":            "http.listen: it must be off",
+		"influxdb: {url: 'http://me:pw@127.0.0.1'}": "influxdb.url: it must look like",
+		"mqtt: {password: {env: A}}":                "mqtt.username: this key is required",
+		"mqtt: {tls: {certificate: a.pem}}":         "both certificate and key",
+	} {
+		_, err := Load(testenv.File(t, "site.yaml", keys+"\nprices: {buy: 1}\nhubs: [{name: a}]"))
+		testenv.WantError(t, err, "site.yaml:1: ", want)
+	}
+}
+
 func FuzzLoad(f *testing.F) {
 	f.Add(example)
 	f.Add("a: &a [*a]\n<<: *a\n? [x]\n: !!binary y\n")

@@ -56,7 +56,7 @@ func readSite(v value) *Site {
 		Name: readName(o.get("name"), "site"), Timezone: readZone(o.get("timezone"), time.UTC),
 		Currency: o.get("currency").text("EUR"), Market: readMarket(o.get("market")),
 		MQTT: readMQTT(o.get("mqtt")), InfluxDB: readInfluxDB(o.get("influxdb")),
-		HTTP: HTTP{o.get("http").object("listen").get("listen").text("")},
+		HTTP: readHTTP(o.get("http")),
 	}
 	if !currencyPattern.MatchString(s.Currency) {
 		o.get("currency").fail(fmt.Sprintf("%q is not a code of three capital letters, such as EUR", s.Currency))

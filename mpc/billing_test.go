@@ -82,6 +82,7 @@ func TestCountersSurviveGlitchesAndResets(t *testing.T) {
 		"a reset in a gap":          {[]float64{943, 70, 77}, 20, 77},
 		"a long glitch at zero":     {[]float64{3, 0, 0, 0, 3.1}, 2, 0.1},
 		"a small spike":             {[]float64{936, 940, 936.5, 937, 941}, 1, 5},
+		"a burst at the very end":   {[]float64{936, 937, 1000}, 1, 64},
 		"a burst":                   {[]float64{936, 970, 971, 972, 973}, 1, 37},
 		"a counter that catches up": {append(slices.Repeat([]float64{1000}, 20), 1100, 1101), 5, 101},
 		// Its first 36 s are unknown, and estimated at 7 kW.

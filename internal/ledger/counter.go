@@ -27,6 +27,8 @@ type counter struct {
 	Rise point `json:"rise,omitzero"`
 	// Stray is a reading that fell or leapt. Later ones tell what it meant.
 	Stray point `json:"stray,omitzero"`
+	// Credible is set if it is a leap within reason, and so better than an estimate.
+	Credible bool `json:"credible,omitzero"`
 	// ProvenKW is a high power that two readings have borne out.
 	ProvenKW float64 `json:"proven_kw,omitzero"`
 	// BeforeReset is the last reading before the latest reset, and SinceResetKWh
@@ -62,15 +64,20 @@ func (t *track) count(p point, b Bounds) (s span, ok bool) {
 	if !ok {
 		return s, false
 	}
-	s = span{From: from.Time, To: p.Time, KW: (p.KWh - from.KWh) / p.Time.Sub(from.Time).Hours()}
+	return t.accept(from, p), true
+}
+
+// accept moves the counter on to a point.
+func (t *track) accept(from, p point) span {
+	s := span{From: from.Time, To: p.Time, KW: (p.KWh - from.KWh) / p.Time.Sub(from.Time).Hours()}
 	if t.correct(s); !t.BeforeReset.Time.IsZero() {
 		t.SinceResetKWh += p.KWh - from.KWh
 	}
 	if p.KWh != t.KWh {
 		t.Rise = point{p.Time, p.KWh - from.KWh}
 	}
-	t.Last, t.KWh, t.Stray = p.Time, p.KWh, point{}
-	return s, true
+	t.Last, t.KWh, t.Stray, t.Credible = p.Time, p.KWh, point{}, false
+	return s
 }
 
 // interpret says between which two points a reading shows that energy has flowed.
@@ -81,7 +88,6 @@ func (t *track) interpret(p point, b Bounds) (from, to point, ok bool) {
 	steady := p.follows(stray, unlikelyKW)
 	still := steady && p.Time.Sub(stray.Time) >= settleAfter
 	leapt, goesOn := stray.KWh > last.KWh, !stray.Time.IsZero() && p.KWh > stray.KWh
-	reasonable := stray.follows(changed, unlikelyKW)
 
 	switch {
 	// The old count is back, so its reset was a long glitch.
@@ -89,18 +95,18 @@ func (t *track) interpret(p point, b Bounds) (from, to point, ok bool) {
 		t.BeforeReset = point{}
 		return point{last.Time, min(p.KWh, oldCount)}, p, true
 	// Time alone does not make up for a leap that was beyond reason.
-	case p.follows(changed, likelyKW) && (!leapt || !steady || reasonable):
+	case p.follows(changed, likelyKW) && (!leapt || !steady || t.Credible):
 		return last, p, true
 	// The last reading was too high or came too early. It has been billed, so
 	// nothing more is until the counter has caught up.
 	case p.KWh < last.KWh && p.KWh > last.KWh/2 && last.KWh-p.KWh <= max(t.Rise.KWh, digitKWh):
 		return last, point{p.Time, last.KWh}, true
 	// A leap is real if it is within reason and stays, or if another follows.
-	case leapt && (goesOn || still) && reasonable && p.follows(changed, unlikelyKW), leapt && goesOn && !steady && p.follows(changed, b.ImpossibleKW):
+	case leapt && (goesOn || still) && t.Credible && p.follows(changed, unlikelyKW), leapt && goesOn && !steady && p.follows(changed, b.ImpossibleKW):
 		t.ProvenKW = (p.KWh - changed.KWh) / p.Time.Sub(changed.Time).Hours()
 		return last, p, true
 	case !steady:
-		t.Stray = p
+		t.Stray, t.Credible = p, p.follows(changed, unlikelyKW)
 		return from, to, false
 	case !still && (!goesOn || !leapt && stray.KWh >= last.KWh/2):
 		return from, to, false

@@ -165,6 +165,7 @@ func (l *Ledger) ready(e *openEntry, now time.Time) bool {
 func (l *Ledger) bookWhile(ready func(*openEntry) bool) []Booking {
 	var bookings []Booking
 	for s := &l.state; len(s.Open) > 0 && ready(s.Open[0]); s.Open = slices.Delete(s.Open, 0, 1) {
+		l.believe(s.Open[0])
 		b := l.booking(s.Open[0])
 		bookings = append(bookings, b)
 		b.Flow = nil

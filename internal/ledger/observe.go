@@ -80,7 +80,7 @@ func (l *Ledger) count(hub, signal string, at time.Time, n wire.Number, bounds B
 		l.spread(key(hub, signal), s)
 	}
 	switch stray := t.Stray; {
-	case stray.Time.IsZero(), stray.follows(point{t.Rise.Time, t.KWh}, bounds.UnlikelyKW):
+	case stray.Time.IsZero(), t.Credible:
 	case stray.KWh > t.KWh:
 		fault = fmt.Errorf("%s rose implausibly fast for this hub; check its unit", signal)
 	default:
@@ -94,6 +94,15 @@ func (l *Ledger) count(hub, signal string, at time.Time, n wire.Number, bounds B
 		l.state.Readings, t.recorded = append(l.state.Readings, Reading{hub, signal, at, n.Value}), true
 	}
 	return fault
+}
+
+// believe takes the credible leaps that a step cannot wait any longer to see confirmed.
+func (l *Ledger) believe(e *openEntry) {
+	for k, t := range l.state.Tracks {
+		if t.Credible && t.Last.Before(e.To) {
+			l.spread(k, t.accept(point{t.Last, t.KWh}, t.Stray))
+		}
+	}
 }
 
 // maxReadings bounds what counters that stray all the time add to one step's record.
