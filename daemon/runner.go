@@ -47,10 +47,10 @@ type runner struct {
 	// These say how far the latest step has got.
 	recorded, sent, savedUnsent, cutShort bool
 
-	stepErr, ledgerErr error
-	health             wire.Health
-	status             string // its problems, as last logged
-	complaints         map[string]bool
+	ledgerErr  error
+	health     wire.Health
+	status     string // its problems, as last logged
+	complaints map[string]bool
 }
 
 // pace is the clock that the steps follow.

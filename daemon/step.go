@@ -31,20 +31,21 @@ func (r *runner) step(ctx context.Context, now time.Time) error {
 		r.controller.Withdraw()
 	}
 	var out mpc.Output
-	took := r.watch(func() { out, r.stepErr = r.controller.Step(ctx, now) })
+	var err error
+	took := r.watch(func() { out, err = r.controller.Step(ctx, now) })
 	r.unsaved, r.dirty, r.recorded, r.sent = r.unsaved.Plus(out.Books), true, false, false
 	if r.cutShort = ctx.Err() != nil; r.cutShort {
 		return nil
 	}
 	fallback := r.controller.Fallback()
 	if r.cutShort = first && fallback == wire.NoSetpoints; r.cutShort {
-		return r.stepErr
+		return err
 	}
 	r.publish(ctx)
 
 	r.monitor.Steps.Inc()
-	if r.stepErr != nil {
-		r.Logger.Error("the step failed, and the next will try again", "error", r.stepErr, "fallback", fallback)
+	if err != nil {
+		r.Logger.Error("the step failed, and the next will try again", "error", err, "fallback", fallback)
 	}
 	if p := out.Plan; p != nil {
 		p.Warnings = append(p.Warnings, r.bus.Warnings(now)...)

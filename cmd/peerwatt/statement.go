@@ -89,7 +89,7 @@ func (f statementFlags) choose(cmd *cobra.Command, site *config.Site, books *sto
 	return statements, nil
 }
 
-func (f statementFlags) shows(b ledger.HubBill) bool { return f.hub == "" || b.Name == f.hub }
+func (f statementFlags) shows(b ledger.HubBill) bool { return b.Name == f.hub }
 
 func (f statementFlags) printOne(cmd *cobra.Command, site *config.Site, books *store.Store, s ledger.Statement) error {
 	if f.hub == "" && !f.json && !f.csv {
