@@ -11,7 +11,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/peerwatt/peerwatt/internal/testenv"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 )
 
 const example = `name: street

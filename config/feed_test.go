@@ -3,7 +3,7 @@ package config
 import (
 	"testing"
 
-	"github.com/peerwatt/peerwatt/internal/testenv"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 )
 
 func TestEveryZonesCodeHasItsChecksum(t *testing.T) {

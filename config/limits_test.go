@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/peerwatt/peerwatt/internal/testenv"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 )
 
 func TestFilesPastALimitAreRefused(t *testing.T) {

@@ -9,8 +9,8 @@ import (
 	"time"
 	_ "time/tzdata" // a gateway may have no zone files
 
-	"github.com/peerwatt/peerwatt/internal/schedule"
-	"github.com/peerwatt/peerwatt/internal/textfile"
+	"github.com/peerwatt/peerwatt/internal/platform/schedule"
+	"github.com/peerwatt/peerwatt/internal/platform/textfile"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/peerwatt/peerwatt/internal/payload"
+	"github.com/peerwatt/peerwatt/internal/transport/payload"
 )
 
 // Never is the timeout that does not end.

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/peerwatt/peerwatt/internal/model/tariff"
 )
 
 // Market holds the rules that a site can choose.
@@ -32,17 +34,12 @@ type Tariff struct {
 	Floor float64 // the least rate of a policy that chooses them
 }
 
-var (
-	policies        = []string{"loss-aware", "constant", "published", "distance", "profit", "quadratic"}
-	clearingMethods = []string{"central", "admm", "proximal"}
-)
+var clearingMethods = []string{"central", "admm", "proximal"}
 
-func needsValue(policy string) bool { return policy == "constant" || policy == "quadratic" }
-
-// values returns the range of a policy's. Where 0 would pass for none, it is refused.
+// values returns the range of a policy's value. Where 0 would pass for no value, it is refused.
 func values(policy string) span {
-	if policy == "published" || policy == "distance" || policy == "profit" {
-		return span{1e-12, huge, "above 0; for no tariff, use constant"}
+	if tariff.Named(policy).Value == tariff.Setting {
+		return span{1e-12, huge, "above 0; for no tariff, use " + tariff.Constant}
 	}
 	return notNegative
 }
@@ -52,19 +49,19 @@ var marketKeys = []string{"tariff", "network_cost", "clearing", "trade_price", "
 // readMarket reads all but the pairs, which need the hubs.
 func readMarket(o object) Market {
 	const mostLevels = 1001
-	tariff := o.get("tariff").object("policy", "value", "floor", "levels")
-	policy := tariff.get("policy").choice(policies[0], policies...)
+	keys := o.get("tariff").object("policy", "value", "floor", "levels")
+	policy := keys.get("policy").choice(tariff.Default, tariff.Names()...)
 	m := Market{
-		Tariff: Tariff{policy, tariff.get("value").number(values(policy), 0), tariff.get("floor").number(notNegative, 0)},
-		Levels: tariff.get("levels").integer(51), NetworkCost: o.get("network_cost").choice("none", "none", "losses", "imports"),
+		Tariff: Tariff{policy, keys.get("value").number(values(policy), 0), keys.get("floor").number(notNegative, 0)},
+		Levels: keys.get("levels").integer(51), NetworkCost: o.get("network_cost").choice("none", "none", "losses", "imports"),
 		Clearing:  o.get("clearing").choice(clearingMethods[0], clearingMethods...),
 		Lookahead: readLookahead(o.get("lookahead")),
 	}
-	if needsValue(policy) {
-		tariff.need("value")
+	if tariff.Named(policy).NeedsValue() {
+		keys.need("value")
 	}
 	if m.Levels < 2 || m.Levels > mostLevels {
-		tariff.get("levels").fail(fmt.Sprintf("there are from 2 to %d levels", mostLevels))
+		keys.get("levels").fail(fmt.Sprintf("there are from 2 to %d levels", mostLevels))
 	}
 	m.readPrices(o)
 	return m
@@ -73,8 +70,8 @@ func readMarket(o object) Market {
 // SetTariff replaces the tariff policy by one written as POLICY[:VALUE].
 func (m *Market) SetTariff(text string) error {
 	policy, rate, hasRate := strings.Cut(text, ":")
-	if !slices.Contains(policies, policy) {
-		return errors.New(notAmong(policy, policies))
+	if !slices.Contains(tariff.Names(), policy) {
+		return errors.New(notAmong(policy, tariff.Names()))
 	}
 	t := Tariff{Policy: policy, Floor: m.Tariff.Floor}
 	switch {
@@ -85,7 +82,7 @@ func (m *Market) SetTariff(text string) error {
 		}
 	case policy == m.Tariff.Policy:
 		t.Value = m.Tariff.Value
-	case needsValue(policy):
+	case tariff.Named(policy).NeedsValue():
 		return fmt.Errorf("%s needs a rate, as in %[1]s:0.005", policy)
 	}
 	m.Tariff = t

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/internal/testenv"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 )
 
 func TestAHubWithOnlyANameIsPrivateWhereHubsSolveForThemselves(t *testing.T) {

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/peerwatt/peerwatt/internal/model/tariff"
 )
 
 // Site is one energy community, with every default filled in.
@@ -111,8 +113,8 @@ func (s *Site) ForAgent(hub string) (*Site, error) {
 	}
 	own := *s
 	own.Hubs, own.Feeder, own.hubKey = []Hub{s.Hubs[i]}, nil, cmp.Or(s.hubKey, fmt.Sprintf("hubs[%d]", i))
-	own.Market.Pairs, own.Market.GridPrice, own.Market.Tariff = nil, nil, Tariff{Policy: "constant"} // the coordinator's business
-	own.MQTT.Discovery = ""                                                                          // it would name the hub's devices to all
+	own.Market.Pairs, own.Market.GridPrice, own.Market.Tariff = nil, nil, Tariff{Policy: tariff.Constant} // the coordinator's business
+	own.MQTT.Discovery = ""                                                                               // it would name the hub's devices to all
 	if own.Hubs[0].Private {
 		return nil, fmt.Errorf("%s: hub %s has no demands or devices here; its agent needs a site file of its own, with those", own.Place("hubs[0]"), hub)
 	}

@@ -5,10 +5,10 @@ import (
 	"errors"
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/exchange"
-	"github.com/peerwatt/peerwatt/internal/ledger"
-	"github.com/peerwatt/peerwatt/internal/mqtt"
-	"github.com/peerwatt/peerwatt/internal/wire"
+	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/transport/agentrpc"
+	"github.com/peerwatt/peerwatt/internal/transport/mqtt"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 	"github.com/peerwatt/peerwatt/mpc"
 )
 
@@ -16,7 +16,7 @@ import (
 type agent struct {
 	*runner
 	hub    *mpc.Agent
-	market *exchange.Agent
+	market *agentrpc.Agent
 
 	// waiting is set while the step's setpoints are held back for the coordinator's
 	// order. heard is when that last spoke, and lost is set once it has been silent for
@@ -77,7 +77,7 @@ func (a *agent) began(ctx context.Context) {
 
 // silence is how long a coordinator may say nothing while it waits for others.
 func (a *agent) silence() time.Duration {
-	return max(a.deadline, exchange.Deadline(a.community.Site))*5/4 + 2*patience
+	return max(a.deadline, agentrpc.Deadline(a.community.Site))*5/4 + 2*patience
 }
 
 // ring gives up on the order, unless the coordinator has spoken in the meantime. Its

@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/mqtt/mqtttest"
-	"github.com/peerwatt/peerwatt/internal/testenv"
+	"github.com/peerwatt/peerwatt/internal/testing/mqtttest"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 )
 
 // silence is how long an agent of the rig's site waits for a silent coordinator.

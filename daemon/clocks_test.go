@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/testenv"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 )
 
 func TestOnTheWallClock(t *testing.T) {

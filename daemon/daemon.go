@@ -13,10 +13,10 @@ import (
 
 	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/daemon/internal/monitor"
-	"github.com/peerwatt/peerwatt/internal/ledger"
-	"github.com/peerwatt/peerwatt/internal/secret"
-	"github.com/peerwatt/peerwatt/internal/store"
-	"github.com/peerwatt/peerwatt/internal/version"
+	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/billing/ledgerdb"
+	"github.com/peerwatt/peerwatt/internal/platform/secret"
+	"github.com/peerwatt/peerwatt/internal/platform/version"
 	"github.com/peerwatt/peerwatt/systemd"
 	"github.com/peerwatt/peerwatt/telemetry"
 )
@@ -108,7 +108,7 @@ func (r *runner) open(ctx context.Context, site *config.Site) error {
 
 	var state ledger.Checkpoint
 	if r.DataDir != "" {
-		if r.store, err = store.Open(ctx, r.DataDir, site); err != nil {
+		if r.store, err = ledgerdb.Open(ctx, r.DataDir, site); err != nil {
 			return err
 		}
 		if state, err = r.store.Checkpoint(ctx); err != nil {

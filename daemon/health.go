@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/view"
-	"github.com/peerwatt/peerwatt/internal/wire"
+	"github.com/peerwatt/peerwatt/internal/present/view"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 	"github.com/peerwatt/peerwatt/systemd"
 )
 

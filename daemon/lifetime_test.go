@@ -12,10 +12,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/mqtt"
-	"github.com/peerwatt/peerwatt/internal/mqtt/mqtttest"
-	"github.com/peerwatt/peerwatt/internal/testenv"
-	"github.com/peerwatt/peerwatt/internal/wire"
+	"github.com/peerwatt/peerwatt/internal/testing/mqtttest"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
+	"github.com/peerwatt/peerwatt/internal/transport/mqtt"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
 func TestARestartResumesThePlanAndThePeriod(t *testing.T) {

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/mqtt"
-	"github.com/peerwatt/peerwatt/internal/wire"
+	"github.com/peerwatt/peerwatt/internal/transport/mqtt"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
 // maxComplaints bounds the memory of what has been logged, and so the lines a step.

@@ -5,9 +5,9 @@ import (
 	"encoding/json"
 	"io"
 
-	"github.com/peerwatt/peerwatt/internal/ledger"
-	"github.com/peerwatt/peerwatt/internal/report"
-	"github.com/peerwatt/peerwatt/internal/wire"
+	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/present/plaintext"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
 // publish sends the setpoints that are on record. While the ledger cannot be
@@ -88,15 +88,23 @@ func (r *runner) announce(books ledger.Books) {
 		r.lastStatement = &s
 		r.present()
 		r.tried("printing a statement", r.print(s))
-		r.tried("sending a statement", r.bus.SendStatement(s))
+		r.tried("sending a statement", r.send(s))
 	}
+}
+
+func (r *runner) send(s ledger.Statement) error {
+	encoded, err := json.Marshal(s)
+	if err != nil {
+		return err
+	}
+	return r.bus.SendStatement(encoded)
 }
 
 func (r *runner) print(s ledger.Statement) error {
 	if r.JSON {
 		return json.NewEncoder(r.Statements).Encode(s)
 	}
-	_, err := io.WriteString(r.Statements, report.Statement(r.community.Site, s)+"\n")
+	_, err := io.WriteString(r.Statements, plaintext.Statement(r.community.Site, s)+"\n")
 	return err
 }
 
@@ -110,7 +118,7 @@ func (r *runner) summarise(ctx context.Context) {
 	var err error
 	r.watch(func() { soFar, _, err = r.controller.SoFar(ctx) })
 	if err == nil {
-		err = r.bus.SendSummaries(soFar)
+		err = r.bus.SendSummaries(summaries(soFar))
 	}
 	if ctx.Err() == nil {
 		r.tried("summing up the period", err)

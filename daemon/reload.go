@@ -8,11 +8,11 @@ import (
 	"time"
 
 	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/internal/bus"
-	"github.com/peerwatt/peerwatt/internal/community"
-	"github.com/peerwatt/peerwatt/internal/exchange"
-	"github.com/peerwatt/peerwatt/internal/feed"
-	"github.com/peerwatt/peerwatt/internal/mqtt"
+	"github.com/peerwatt/peerwatt/internal/data/feed"
+	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/transport/agentrpc"
+	"github.com/peerwatt/peerwatt/internal/transport/mqtt"
+	"github.com/peerwatt/peerwatt/internal/transport/sitemqtt"
 )
 
 // connect starts the embedded broker if that is the site's, and joins the broker.
@@ -26,19 +26,19 @@ func (r *runner) connect(access mqtt.Access) (err error) {
 		r.Logger.Info("the embedded broker is listening", "address", reach.Listen)
 	}
 	r.access = access
-	o := bus.Options{Access: reach, Log: r.Logger}
+	o := sitemqtt.Options{Access: reach, Log: r.Logger}
 	if r.agent != nil {
-		if r.agent.market, err = exchange.Join(r.community.Site, access, r.Logger); err != nil {
+		if r.agent.market, err = agentrpc.Join(r.community.Site, access, r.Logger); err != nil {
 			return err
 		}
-		o.Access, o.Role = access.ForDevices(), bus.Agent
+		o.Access, o.Role = access.ForDevices(), sitemqtt.Agent
 	} else if !r.ExternalClock {
 		o.Throttle = r.clock.Now
 	}
 	if r.bus != nil {
 		return r.bus.Redial(o.Access)
 	}
-	r.bus, err = bus.Connect(r.community, o)
+	r.bus, err = sitemqtt.Connect(r.community, o)
 	return err
 }
 

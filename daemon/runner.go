@@ -6,13 +6,13 @@ import (
 	"time"
 
 	"github.com/peerwatt/peerwatt/daemon/internal/monitor"
-	"github.com/peerwatt/peerwatt/internal/bus"
-	"github.com/peerwatt/peerwatt/internal/community"
-	"github.com/peerwatt/peerwatt/internal/feed"
-	"github.com/peerwatt/peerwatt/internal/ledger"
-	"github.com/peerwatt/peerwatt/internal/mqtt"
-	"github.com/peerwatt/peerwatt/internal/store"
-	"github.com/peerwatt/peerwatt/internal/wire"
+	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/billing/ledgerdb"
+	"github.com/peerwatt/peerwatt/internal/data/feed"
+	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/transport/mqtt"
+	"github.com/peerwatt/peerwatt/internal/transport/sitemqtt"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 	"github.com/peerwatt/peerwatt/mpc"
 	"github.com/peerwatt/peerwatt/systemd"
 	"github.com/peerwatt/peerwatt/telemetry"
@@ -36,10 +36,10 @@ type runner struct {
 	pace       pace
 	pulse      <-chan time.Time
 
-	store    *store.Store // nil without a data folder
+	store    *ledgerdb.Store // nil without a data folder
 	access   mqtt.Access
 	broker   *mqtt.Broker // nil for one of the site's
-	bus      *bus.Bus
+	bus      *sitemqtt.Client
 	feeds    *feed.Feeds
 	recorder *telemetry.Recorder
 	monitor  *monitor.Monitor

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/peerwatt/peerwatt/internal/testenv"
-	"github.com/peerwatt/peerwatt/internal/testenv/browser"
-	"github.com/peerwatt/peerwatt/internal/view"
+	"github.com/peerwatt/peerwatt/internal/present/view"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv/browser"
 )
 
 const street = site + `- {name: b, devices: [{type: pv, peak_kw: 4}]}

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/mqtt"
-	"github.com/peerwatt/peerwatt/internal/wire"
+	"github.com/peerwatt/peerwatt/internal/transport/mqtt"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
 // maxEarly bounds the bytes of the messages that wait for their tick.

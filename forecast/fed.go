@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/internal/series"
+	"github.com/peerwatt/peerwatt/internal/data/series"
 )
 
 // ErrNoData reports that a feed of prices has brought nothing yet, and has no default.

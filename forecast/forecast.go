@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/internal/learn"
-	"github.com/peerwatt/peerwatt/internal/series"
+	"github.com/peerwatt/peerwatt/internal/data/loadforecast"
+	"github.com/peerwatt/peerwatt/internal/data/series"
 )
 
 // Step holds the mean conditions from From until To.
@@ -27,6 +27,16 @@ type Step struct {
 
 // Demand is what one hub's consumers use.
 type Demand struct{ ElectricityKW, HeatKW float64 }
+
+// Prices are what one hub's retailer asks and pays, per kWh.
+type Prices struct{ Buy, Sell, Gas float64 }
+
+// SitePrices returns the prices of the site as a whole. They value the feeder's losses.
+func (s Step) SitePrices() Prices { return Prices{Buy: s.Buy, Sell: s.Sell, Gas: s.Gas} }
+
+// HubPrices returns the prices at which the hub with an index deals with its retailer.
+// Every hub has the site's prices.
+func (s Step) HubPrices(int) Prices { return s.SitePrices() }
 
 // Hours returns the step's length.
 func (s Step) Hours() float64 { return s.To.Sub(s.From).Hours() }
@@ -98,13 +108,13 @@ func inputs(site *config.Site) (all []input) {
 	add("weather.irradiance", site.Weather.Irradiance, series.Irradiance, func(s *Step) *float64 { return &s.Irradiance })
 	add("weather.temperature", site.Weather.Temperature, series.Temperature, func(s *Step) *float64 { return &s.Temperature })
 	if site.Feeder != nil {
-		addDemand("feeder.load_factor", learn.LoadFactor, site.Feeder.LoadFactor, series.Factor, func(s *Step) *float64 { return &s.LoadFactor })
+		addDemand("feeder.load_factor", loadforecast.LoadFactor, site.Feeder.LoadFactor, series.Factor, func(s *Step) *float64 { return &s.LoadFactor })
 	}
 	for h, hub := range site.Hubs {
 		if !hub.Private {
 			key := fmt.Sprintf("hubs[%d].", h)
-			addDemand(key+"electricity", learn.Electricity(hub.Name), hub.Electricity, series.Power, func(s *Step) *float64 { return &s.Hubs[h].ElectricityKW })
-			addDemand(key+"heat", learn.Heat(hub.Name), hub.Heat, series.Power, func(s *Step) *float64 { return &s.Hubs[h].HeatKW })
+			addDemand(key+"electricity", loadforecast.Electricity(hub.Name), hub.Electricity, series.Power, func(s *Step) *float64 { return &s.Hubs[h].ElectricityKW })
+			addDemand(key+"heat", loadforecast.Heat(hub.Name), hub.Heat, series.Power, func(s *Step) *float64 { return &s.Hubs[h].HeatKW })
 		}
 	}
 	return all

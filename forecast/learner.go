@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/learn"
+	"github.com/peerwatt/peerwatt/internal/data/loadforecast"
 )
 
 const week = 7 * day
@@ -14,14 +14,14 @@ const week = 7 * day
 // for concurrent use.
 type Learner struct {
 	forecast *Forecast
-	history  learn.History
+	history  loadforecast.History
 	// models holds one for each learned series, which is nil until its first forecast.
-	models map[string]*learn.Model
+	models map[string]*loadforecast.Model
 }
 
 // Learner starts from a history, and goes on adding to it.
-func (f *Forecast) Learner(history learn.History) *Learner {
-	l := &Learner{f, history, map[string]*learn.Model{}}
+func (f *Forecast) Learner(history loadforecast.History) *Learner {
+	l := &Learner{f, history, map[string]*loadforecast.Model{}}
 	for _, in := range f.inputs {
 		if in.learned {
 			l.models[in.name] = nil
@@ -37,8 +37,8 @@ func (l *Learner) Learns(name string) bool {
 }
 
 // Learn takes measurements, and returns those that it has a use for.
-func (l *Learner) Learn(samples []learn.Sample) []learn.Sample {
-	samples = slices.DeleteFunc(samples, func(s learn.Sample) bool { return !l.Learns(s.Series) })
+func (l *Learner) Learn(samples []loadforecast.Sample) []loadforecast.Sample {
+	samples = slices.DeleteFunc(samples, func(s loadforecast.Sample) bool { return !l.Learns(s.Series) })
 	l.history.Add(samples...)
 	for _, s := range samples {
 		if m := l.models[s.Series]; m != nil {
@@ -54,14 +54,14 @@ func (l *Learner) Steps(times []time.Time) (steps []Step, warnings []string, err
 	if steps, warnings, err = l.forecast.Steps(times); err != nil || len(steps) == 0 {
 		return nil, nil, err
 	}
-	samples := make([]learn.Sample, len(steps))
+	samples := make([]loadforecast.Sample, len(steps))
 	for _, in := range l.forecast.inputs {
 		if !in.learned {
 			continue
 		}
 		_, guesses := in.source.(pattern)
 		for i, s := range steps {
-			if samples[i] = (learn.Sample{From: s.From, To: s.To, Value: math.NaN(), Temperature: s.Temperature}); guesses {
+			if samples[i] = (loadforecast.Sample{From: s.From, To: s.To, Value: math.NaN(), Temperature: s.Temperature}); guesses {
 				samples[i].Value = *in.field(&s)
 			}
 			if l.forecast.site.Weather.Temperature == nil {
@@ -74,7 +74,7 @@ func (l *Learner) Steps(times []time.Time) (steps []Step, warnings []string, err
 			switch {
 			case !math.IsNaN(s.Value):
 				*field = s.Value
-			case in.name == learn.LoadFactor:
+			case in.name == loadforecast.LoadFactor:
 				*field = 1
 			default:
 				*field = 0
@@ -87,11 +87,11 @@ func (l *Learner) Steps(times []time.Time) (steps []Step, warnings []string, err
 	return steps, warnings, nil
 }
 
-func (l *Learner) model(in input, now time.Time) *learn.Model {
+func (l *Learner) model(in input, now time.Time) *loadforecast.Model {
 	if l.models[in.name] != nil {
 		return l.models[in.name]
 	}
-	m, measured := learn.NewModel(l.forecast.site.Timezone), l.history[in.name]
+	m, measured := loadforecast.NewModel(l.forecast.site.Timezone), l.history[in.name]
 	if len(measured) > 0 {
 		now = measured[0].From
 	}
@@ -106,17 +106,17 @@ func (l *Learner) model(in input, now time.Time) *learn.Model {
 }
 
 // seed gives a model a meter's export as the weeks before some time.
-func (l *Learner) seed(m *learn.Model, in input, file export, until time.Time) {
+func (l *Learner) seed(m *loadforecast.Model, in input, file export, until time.Time) {
 	first, last := file.Span()
 	zone, weeks := l.forecast.site.Timezone, file.weeksBack(until.Add(-time.Hour))
-	for to := until; until.Sub(to) < learn.Memory; to = to.Add(-time.Hour) {
+	for to := until; until.Sub(to) < loadforecast.Memory; to = to.Add(-time.Hour) {
 		from := to.Add(-time.Hour)
 		then := from.In(zone).AddDate(0, 0, -7*weeks)
 		if then.Before(first) || then.Add(time.Hour).After(last) {
 			continue
 		}
 		if value, _, err := file.Mean(then, then.Add(time.Hour)); err == nil {
-			m.Observe(learn.Sample{From: from, To: to, Value: in.scaled(value), Temperature: l.forecast.temperature(then)})
+			m.Observe(loadforecast.Sample{From: from, To: to, Value: in.scaled(value), Temperature: l.forecast.temperature(then)})
 		}
 	}
 }

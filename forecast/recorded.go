@@ -5,8 +5,8 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/parallel"
-	"github.com/peerwatt/peerwatt/internal/series"
+	"github.com/peerwatt/peerwatt/internal/data/series"
+	"github.com/peerwatt/peerwatt/internal/platform/parallel"
 )
 
 // readFiles returns the series of each input that names a file, or why there is none. It reads each

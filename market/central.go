@@ -5,9 +5,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/peerwatt/peerwatt/internal/community"
-	"github.com/peerwatt/peerwatt/internal/dispatch"
-	"github.com/peerwatt/peerwatt/internal/trade"
+	"github.com/peerwatt/peerwatt/internal/clearing/dispatch"
+	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
 // central clears for all hubs in one optimisation.

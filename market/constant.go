@@ -3,7 +3,7 @@ package market
 import (
 	"context"
 
-	"github.com/peerwatt/peerwatt/internal/trade"
+	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
 // fixed is a policy whose rates are given: the constant tariff, or any tariff

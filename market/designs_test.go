@@ -6,9 +6,9 @@ import (
 	"testing"
 
 	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/internal/plan"
-	"github.com/peerwatt/peerwatt/internal/testenv"
-	"github.com/peerwatt/peerwatt/internal/testsite"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
+	"github.com/peerwatt/peerwatt/internal/testing/testsite"
+	"github.com/peerwatt/peerwatt/market"
 )
 
 var clearings = map[string]float64{"central": 1e-3, "admm": 0.2, "proximal": 0.2} // with their tolerances in kW
@@ -21,13 +21,13 @@ hubs: [{name: roof, devices: [{type: pv, peak_kw: 100}]}, {name: near, electrici
 market: {clearing: %s, %s}`
 
 // pair returns what b buys from a in the first step.
-func pair(r result, a, b string) plan.Trade {
+func pair(r result, a, b string) market.TradePlan {
 	for _, t := range r.plan.Trades {
 		if t.A == a && t.B == b {
-			return plan.Trade{KW: []float64{-t.KW[0]}, Price: t.Price, Tariff: t.Tariff}
+			return market.TradePlan{KW: []float64{-t.KW[0]}, Price: t.Price, Tariff: t.Tariff}
 		}
 	}
-	return plan.Trade{KW: []float64{0}}
+	return market.TradePlan{KW: []float64{0}}
 }
 
 func TestPairsTradeOnTheirTerms(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/peerwatt/peerwatt/internal/testenv"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 )
 
 // byHour is a series that starts with some values, and then keeps the last.

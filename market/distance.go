@@ -3,7 +3,7 @@ package market
 import (
 	"context"
 
-	"github.com/peerwatt/peerwatt/internal/trade"
+	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
 // byDistance charges a price for each kWh and unit of electrical distance, of which each side

@@ -6,10 +6,10 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/peerwatt/peerwatt/internal/admm"
-	"github.com/peerwatt/peerwatt/internal/community"
-	"github.com/peerwatt/peerwatt/internal/dispatch"
-	"github.com/peerwatt/peerwatt/internal/trade"
+	"github.com/peerwatt/peerwatt/internal/clearing/admm"
+	"github.com/peerwatt/peerwatt/internal/clearing/dispatch"
+	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
 // distributed clears by rounds in which each hub solves for itself.

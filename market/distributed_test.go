@@ -7,11 +7,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/community"
-	"github.com/peerwatt/peerwatt/internal/emulator"
-	"github.com/peerwatt/peerwatt/internal/plan"
-	"github.com/peerwatt/peerwatt/internal/testenv"
-	"github.com/peerwatt/peerwatt/internal/testsite"
+	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/sim/emulator"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
+	"github.com/peerwatt/peerwatt/internal/testing/testsite"
 	"github.com/peerwatt/peerwatt/mpc"
 )
 
@@ -47,7 +46,7 @@ func TestADMMReachesTheCentralPlan(t *testing.T) {
 				}
 				// The same trades, priced without mediation.
 				c.Site.Market.Clearing = "central"
-				priced, err := plan.New(t.Context(), c, r.Outcome)
+				priced, err := r.Outcome.Plan(t.Context())
 				if err != nil {
 					t.Fatal(err)
 				}

@@ -2,8 +2,8 @@ package market
 
 import (
 	"context"
-	"fmt"
-	"math"
+
+	"github.com/peerwatt/peerwatt/internal/billing/pricing"
 )
 
 // Member is one hub's money over a period, before payments between hubs.
@@ -18,7 +18,7 @@ type Member struct {
 // Scale returns what the member's saving is measured against: its baseline cost,
 // or a tenth of its turnover if that is more. A net exporter's cost can be near
 // zero or negative.
-func (m Member) Scale() float64 { return max(math.Abs(m.BaselineCost), m.BaselineTurnover/10) }
+func (m Member) Scale() float64 { return pricing.Member(m).Scale() }
 
 // Delivery is energy that one member sold to another in one step.
 type Delivery struct {
@@ -26,8 +26,6 @@ type Delivery struct {
 	KWh           float64
 	Sell, Buy     float64 // the retailer's prices in that step
 }
-
-func (d Delivery) midpoint() float64 { return (d.Buy + d.Sell) / 2 }
 
 // PriceRules constrains fair prices. The zero value is the default.
 type PriceRules struct {
@@ -46,57 +44,19 @@ type Pricing struct {
 	Warnings []string
 }
 
-// noTurnover is a sum that counts as nothing.
-const noTurnover = 1e-4
-
 // FairPrices prices deliveries so that the members' relative savings vary least,
 // with no member worse off than in its baseline, or by as little as can be.
 // Among equally fair prices it takes those nearest the midpoint of the
 // retailer's two, weighted by volume.
 func FairPrices(ctx context.Context, members []Member, deliveries []Delivery, rules PriceRules) (*Pricing, error) {
-	b := bargain{members: members, gains: make([]float64, len(members)), traded: make([]bool, len(members))}
+	parties := make([]pricing.Member, len(members))
 	for i, m := range members {
-		b.gains[i] = m.BaselineCost - m.Cost
+		parties[i] = pricing.Member(m)
 	}
-	lotOf := make([]int, len(deliveries))
-	lots := map[lotKey]int{}
+	energies := make([]pricing.Delivery, len(deliveries))
 	for i, d := range deliveries {
-		if d.Buyer == d.Seller || min(d.Buyer, d.Seller) < 0 || max(d.Buyer, d.Seller) >= len(members) || !(d.KWh > 0) {
-			return nil, fmt.Errorf("fair prices: delivery %d needs two different members and a positive energy", i)
-		}
-		key := lotKey{d.Buyer, d.Seller, math.Abs(d.Buy-d.Sell) / 2}
-		if rules.Unbounded {
-			key.leeway = math.Inf(1)
-		}
-		if _, ok := lots[key]; !ok {
-			lots[key], b.lots = len(b.lots), append(b.lots, lot{lotKey: key})
-		}
-		lotOf[i] = lots[key]
-		b.lots[lotOf[i]].kwh += d.KWh
-		b.gains[d.Buyer] -= d.KWh * d.midpoint()
-		b.gains[d.Seller] += d.KWh * d.midpoint()
-		b.traded[d.Buyer], b.traded[d.Seller] = true, true
+		energies[i] = pricing.Delivery(d)
 	}
-	markups, err := b.markups(ctx, rules.Mediated)
-	if err != nil {
-		return nil, fmt.Errorf("fair prices: %w", err)
-	}
-
-	p := &Pricing{Prices: make([]float64, len(deliveries)), Payments: make([]float64, len(members))}
-	for i, d := range deliveries {
-		p.Prices[i] = d.midpoint() + markups[lotOf[i]]
-		if !rules.Unbounded { // the sum may have rounded past the edge
-			p.Prices[i] = min(max(p.Prices[i], min(d.Sell, d.Buy)), max(d.Sell, d.Buy))
-		}
-		p.Payments[d.Buyer] += p.Prices[i] * d.KWh
-		p.Payments[d.Seller] -= p.Prices[i] * d.KWh
-	}
-	for i, m := range members {
-		if !b.traded[i] {
-			p.Warnings = append(p.Warnings, fmt.Sprintf("hub %s traded nothing, so fair prices leave it out", m.Name))
-		} else if !b.weighed(i) {
-			p.Warnings = append(p.Warnings, fmt.Sprintf("hub %s has no baseline turnover, so its saving is not weighed", m.Name))
-		}
-	}
-	return p, nil
+	result, err := pricing.Fair(ctx, parties, energies, pricing.Rules(rules))
+	return (*Pricing)(result), err
 }

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/peerwatt/peerwatt/internal/trade"
+	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
 const (

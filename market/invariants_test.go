@@ -13,12 +13,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/internal/community"
-	"github.com/peerwatt/peerwatt/internal/dispatch"
-	"github.com/peerwatt/peerwatt/internal/plan"
-	"github.com/peerwatt/peerwatt/internal/testenv"
-	"github.com/peerwatt/peerwatt/internal/testsite"
-	"github.com/peerwatt/peerwatt/internal/trade"
+	"github.com/peerwatt/peerwatt/internal/clearing/dispatch"
+	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/model/trade"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
+	"github.com/peerwatt/peerwatt/internal/testing/testsite"
 	"github.com/peerwatt/peerwatt/market"
 	"github.com/peerwatt/peerwatt/mpc"
 )
@@ -28,7 +27,7 @@ var randomSites = flag.Uint64("sites", 200, "how many random sites to plan")
 // result is a horizon as the market and as a user sees it.
 type result struct {
 	*market.Outcome
-	plan *plan.Plan
+	plan *market.Plan
 }
 
 // clearAt plans one horizon, and checks what must hold of every plan.
@@ -38,7 +37,7 @@ func clearAt(t *testing.T, c *community.Community, at string) result {
 	if err != nil {
 		t.Fatal(err)
 	}
-	p, err := plan.New(t.Context(), c, outcome)
+	p, err := outcome.Plan(t.Context())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -149,7 +148,7 @@ func checkMoney(t *testing.T, c *community.Community, r result) {
 }
 
 // band returns the prices that a pair may have in a step.
-func band(m config.Market, pair plan.Trade, step dispatch.Step) (low, high float64) {
+func band(m config.Market, pair market.TradePlan, step dispatch.Step) (low, high float64) {
 	low, high = min(step.Sell, step.Buy), max(step.Sell, step.Buy)
 	if g := m.GridPrice; g != nil {
 		rise := g.Slope * floats.Sum(step.NetKW())

@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/internal/testenv"
-	"github.com/peerwatt/peerwatt/internal/testsite"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
+	"github.com/peerwatt/peerwatt/internal/testing/testsite"
 )
 
 func TestRandomCrowdedSitesKeepTheRules(t *testing.T) {

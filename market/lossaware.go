@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/peerwatt/peerwatt/internal/trade"
+	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
 // recovering sets the rates that cost the hubs least while their revenue covers

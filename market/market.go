@@ -11,12 +11,12 @@ import (
 	"time"
 
 	"github.com/peerwatt/peerwatt/forecast"
-	"github.com/peerwatt/peerwatt/internal/admm"
-	"github.com/peerwatt/peerwatt/internal/community"
-	"github.com/peerwatt/peerwatt/internal/dispatch"
-	"github.com/peerwatt/peerwatt/internal/hub"
-	"github.com/peerwatt/peerwatt/internal/trade"
-	"github.com/peerwatt/peerwatt/internal/wire"
+	"github.com/peerwatt/peerwatt/internal/clearing/admm"
+	"github.com/peerwatt/peerwatt/internal/clearing/dispatch"
+	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/model/hub"
+	"github.com/peerwatt/peerwatt/internal/model/trade"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
 // Horizon is what one clearing starts from.
@@ -54,6 +54,8 @@ type Outcome struct {
 	Effort                       dispatch.Effort
 	// LeftOut names the private hubs whose agents took no part.
 	LeftOut []string
+
+	community *community.Community
 }
 
 // Clear works out what the hubs would do alone, sets the tariffs, and clears the
@@ -63,7 +65,7 @@ func Clear(ctx context.Context, c *community.Community, h Horizon) (*Outcome, er
 	if err != nil {
 		return nil, err
 	}
-	o := &Outcome{KeptRates: h.KeepRates}
+	o := &Outcome{KeptRates: h.KeepRates, community: c}
 	if o.Baseline, err = hubs.baseline(ctx); err != nil {
 		return nil, err
 	}

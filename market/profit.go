@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/peerwatt/peerwatt/forecast"
-	"github.com/peerwatt/peerwatt/internal/trade"
+	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
 // mostProfitable takes the price per distance at which revenue exceeds the extra loss cost by

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/peerwatt/peerwatt/internal/dispatch"
-	"github.com/peerwatt/peerwatt/internal/trade"
+	"github.com/peerwatt/peerwatt/internal/clearing/dispatch"
+	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
 // These are the pricing paper's, in its units of CHF and kWh.

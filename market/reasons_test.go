@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/peerwatt/peerwatt/internal/testenv"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 )
 
 // One line of 1 ohm at 10 kV. A draw of P kW at its end loses P² / 100,000 kW.

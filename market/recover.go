@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/peerwatt/peerwatt/internal/trade"
+	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
 // Revenue may exceed the extra loss cost by mostMargin. The search aims just

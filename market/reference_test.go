@@ -11,10 +11,9 @@ import (
 	"testing"
 
 	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/internal/community"
-	"github.com/peerwatt/peerwatt/internal/plan"
-	"github.com/peerwatt/peerwatt/internal/testenv"
-	"github.com/peerwatt/peerwatt/internal/testsite"
+	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
+	"github.com/peerwatt/peerwatt/internal/testing/testsite"
 	"github.com/peerwatt/peerwatt/mpc"
 )
 
@@ -163,7 +162,7 @@ func BenchmarkPlan(b *testing.B) {
 				}
 				outcome, err := mpc.Plan(b.Context(), c, at)
 				if err == nil {
-					_, err = plan.New(b.Context(), c, outcome)
+					_, err = outcome.Plan(b.Context())
 				}
 				if err != nil {
 					b.Fatal(err)

@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/peerwatt/peerwatt/internal/community"
-	"github.com/peerwatt/peerwatt/internal/dispatch"
-	"github.com/peerwatt/peerwatt/internal/trade"
+	"github.com/peerwatt/peerwatt/internal/clearing/dispatch"
+	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
 // follower is the community as the tariff's setter sees it.

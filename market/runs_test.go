@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/peerwatt/peerwatt/internal/qp"
+	"github.com/peerwatt/peerwatt/internal/solver/qp"
 )
 
 // plant is a CHP of 20 kW with a least run of three hours, a boiler and a heat store. Its neighbour only buys.

@@ -5,8 +5,8 @@ import (
 	"math"
 	"testing"
 
-	"github.com/peerwatt/peerwatt/internal/testenv"
-	"github.com/peerwatt/peerwatt/internal/trade"
+	"github.com/peerwatt/peerwatt/internal/model/trade"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 )
 
 // curve is what one hub buys from hub 0: a volume that falls linearly with the

@@ -3,8 +3,8 @@ package market_test
 import (
 	"testing"
 
-	"github.com/peerwatt/peerwatt/internal/testenv"
-	"github.com/peerwatt/peerwatt/internal/testsite"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
+	"github.com/peerwatt/peerwatt/internal/testing/testsite"
 )
 
 func TestPVAndHeatPumpsFollowTheWeather(t *testing.T) {

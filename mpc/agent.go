@@ -8,12 +8,12 @@ import (
 	"time"
 
 	"github.com/peerwatt/peerwatt/forecast"
-	"github.com/peerwatt/peerwatt/internal/admm"
-	"github.com/peerwatt/peerwatt/internal/community"
-	"github.com/peerwatt/peerwatt/internal/hub"
-	"github.com/peerwatt/peerwatt/internal/ledger"
-	"github.com/peerwatt/peerwatt/internal/trade"
-	"github.com/peerwatt/peerwatt/internal/wire"
+	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/clearing/admm"
+	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/model/hub"
+	"github.com/peerwatt/peerwatt/internal/model/trade"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
 // Agent is the controller of one private hub. Each step begins with setpoints for

@@ -6,9 +6,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/ledger"
-	"github.com/peerwatt/peerwatt/internal/testenv"
-	"github.com/peerwatt/peerwatt/internal/wire"
+	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 	"github.com/peerwatt/peerwatt/mpc"
 )
 

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/dispatch"
-	"github.com/peerwatt/peerwatt/internal/hub"
-	"github.com/peerwatt/peerwatt/internal/ledger"
-	"github.com/peerwatt/peerwatt/internal/wire"
+	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/clearing/dispatch"
+	"github.com/peerwatt/peerwatt/internal/model/hub"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
 // maxGap is the longest time without setpoints that is billed. A longer one is
@@ -154,7 +154,7 @@ func (c *Controller) Setpoints() map[string]wire.Setpoint {
 		}
 		s := wire.Setpoint{
 			Sequence:  c.state.Sequence,
-			ValidFrom: e.From, ValidUntil: e.To, NetKW: hub.Tidy(planned.NetKW()), Devices: map[string]wire.DeviceSetpoint{},
+			ValidFrom: e.From, ValidUntil: e.To, NetKW: hub.RoundKW(planned.NetKW()), Devices: map[string]wire.DeviceSetpoint{},
 		}
 		for _, d := range c.community.Hubs[h].Devices {
 			i := slices.Index(planned.Devices, d.Name)

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/internal/schedule"
+	"github.com/peerwatt/peerwatt/internal/platform/schedule"
 )
 
 // calendar lays out the steps, and the events that fall on their boundaries.

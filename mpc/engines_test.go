@@ -3,7 +3,7 @@ package mpc_test
 import (
 	"testing"
 
-	"github.com/peerwatt/peerwatt/internal/testenv"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 )
 
 // A horizon of one step sees no further, so only the controller's memory keeps it running.

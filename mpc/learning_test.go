@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/peerwatt/peerwatt/forecast"
-	"github.com/peerwatt/peerwatt/internal/testenv"
-	"github.com/peerwatt/peerwatt/internal/wire"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 	"github.com/peerwatt/peerwatt/mpc"
 )
 

@@ -7,10 +7,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/peerwatt/peerwatt/internal/hub"
-	"github.com/peerwatt/peerwatt/internal/learn"
-	"github.com/peerwatt/peerwatt/internal/ledger"
-	"github.com/peerwatt/peerwatt/internal/wire"
+	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/data/loadforecast"
+	"github.com/peerwatt/peerwatt/internal/model/hub"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
 // Observe takes a hub's state, whose time must be set and not in the future. The
@@ -61,7 +61,7 @@ func (c *Controller) Observe(hubName string, s wire.State) error {
 
 // ObserveFeeder takes what the substation's meter shows.
 func (c *Controller) ObserveFeeder(s wire.FeederState) {
-	if c.forecast.Learns(learn.LoadFactor) {
+	if c.forecast.Learns(loadforecast.LoadFactor) {
 		c.ledger.ObserveFeeder(s.Time.UTC(), s.ImportKW)
 	}
 }

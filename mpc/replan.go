@@ -7,9 +7,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/ledger"
-	"github.com/peerwatt/peerwatt/internal/lookahead"
-	"github.com/peerwatt/peerwatt/internal/wire"
+	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/clearing/lookahead"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 	"github.com/peerwatt/peerwatt/market"
 )
 

@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/internal/community"
-	"github.com/peerwatt/peerwatt/internal/learn"
-	"github.com/peerwatt/peerwatt/internal/ledger"
+	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/data/loadforecast"
+	"github.com/peerwatt/peerwatt/internal/model/community"
 )
 
 // Resume returns a controller that goes on from a checkpoint. The site may have
@@ -18,7 +18,7 @@ import (
 func Resume(c *community.Community, from ledger.Checkpoint) *Controller {
 	controller := &Controller{community: c, ledger: ledger.New(c, from.Ledger), stores: newStores(c, from), state: from}
 	if from.History == nil {
-		controller.state.History = learn.History{}
+		controller.state.History = loadforecast.History{}
 	}
 	controller.forecast = c.Forecast.Learner(controller.state.History)
 	s, gone := &controller.state, func(hub string) bool { return c.HubIndex(hub) < 0 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/wire"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
 // Reach gives the controller its way to the private hubs' agents.

@@ -5,9 +5,9 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/grid"
-	"github.com/peerwatt/peerwatt/internal/ledger"
-	"github.com/peerwatt/peerwatt/telemetry/internal/schema"
+	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/model/grid"
+	"github.com/peerwatt/peerwatt/internal/present/influxschema"
 )
 
 // Books logs what has been billed and settled.
@@ -18,23 +18,23 @@ func (r *Recorder) Books(books ledger.Books) {
 	for _, b := range books.Bookings {
 		r.step(b, true)
 		for _, t := range b.Trades {
-			r.add(schema.Trade, b.From, tags{schema.ByBuyer: b.Hubs[t.Buyer].Name, schema.BySeller: b.Hubs[t.Seller].Name}, fields{schema.PlannedKW: t.PlannedKW, schema.KW: t.KW})
+			r.add(influxschema.Trade, b.From, tags{influxschema.ByBuyer: b.Hubs[t.Buyer].Name, influxschema.BySeller: b.Hubs[t.Seller].Name}, fields{influxschema.PlannedKW: t.PlannedKW, influxschema.KW: t.KW})
 		}
 		if r.together(b); b.Flow != nil {
 			r.flow(b.From, b.Flow)
 		}
 	}
 	for _, p := range books.Tariffs {
-		r.add(schema.TariffPeriod, p.To, tags{}, fields{
-			schema.TradedKWh: p.TradedKWh, schema.LossKWh: p.LossKWh, schema.BaselineLossKWh: p.BaselineLossKWh,
-			schema.ExtraLossCost: p.ExtraLossCost, schema.TariffRevenue: p.TariffRevenue,
+		r.add(influxschema.TariffPeriod, p.To, tags{}, fields{
+			influxschema.TradedKWh: p.TradedKWh, influxschema.LossKWh: p.LossKWh, influxschema.BaselineLossKWh: p.BaselineLossKWh,
+			influxschema.ExtraLossCost: p.ExtraLossCost, influxschema.TariffRevenue: p.TariffRevenue,
 		})
 	}
 	for _, s := range books.Statements() {
 		for _, h := range s.Hubs {
-			r.add(schema.Settlement, s.To, tags{schema.ByHub: h.Name}, fields{
-				schema.BaselineCost: h.BaselineCost, schema.EnergyCost: h.EnergyCost, schema.TariffPaid: h.TariffPaid, schema.TradePayment: h.TradePayment, schema.Cost: h.Cost,
-				schema.SavingScale: h.Scale(),
+			r.add(influxschema.Settlement, s.To, tags{influxschema.ByHub: h.Name}, fields{
+				influxschema.BaselineCost: h.BaselineCost, influxschema.EnergyCost: h.EnergyCost, influxschema.TariffPaid: h.TariffPaid, influxschema.TradePayment: h.TradePayment, influxschema.Cost: h.Cost,
+				influxschema.SavingScale: h.Scale(),
 			})
 		}
 	}
@@ -46,9 +46,9 @@ func (r *Recorder) together(b ledger.Booking) {
 	for _, t := range b.Trades {
 		tradedKW += t.KW
 	}
-	r.add(schema.Community, b.From, tags{}, fields{
-		schema.Saving: bill.BaselineCost - bill.EnergyCost - bill.TariffPaid, schema.TradedKW: tradedKW, schema.TradedKWh: tradedKW * b.Hours(),
-		schema.TariffRevenue: bill.TariffPaid, schema.ExtraLossCost: b.Buy * (b.LossKW - b.BaselineLossKW) * b.Hours(),
+	r.add(influxschema.Community, b.From, tags{}, fields{
+		influxschema.Saving: bill.BaselineCost - bill.EnergyCost - bill.TariffPaid, influxschema.TradedKW: tradedKW, influxschema.TradedKWh: tradedKW * b.Hours(),
+		influxschema.TariffRevenue: bill.TariffPaid, influxschema.ExtraLossCost: b.Buy * (b.LossKW - b.BaselineLossKW) * b.Hours(),
 	})
 }
 
@@ -56,43 +56,43 @@ func (r *Recorder) together(b ledger.Booking) {
 func (r *Recorder) flow(at time.Time, f *grid.Flow) {
 	buses := f.Buses()
 	for i, bus := range buses {
-		r.add(schema.Bus, at, tags{schema.ByBus: strconv.Itoa(bus.ID)}, fields{schema.Voltage: f.Voltage(i)})
+		r.add(influxschema.Bus, at, tags{influxschema.ByBus: strconv.Itoa(bus.ID)}, fields{influxschema.Voltage: f.Voltage(i)})
 	}
 	for i, l := range f.Lines() {
 		if l.RatingKVA > 0 {
-			r.add(schema.Line, at, tags{schema.ByLine: fmt.Sprintf("%d-%d", buses[l.From].ID, buses[l.To].ID)}, fields{schema.KVA: f.LoadingKVA(i), schema.Loading: f.LoadingKVA(i) / l.RatingKVA})
+			r.add(influxschema.Line, at, tags{influxschema.ByLine: fmt.Sprintf("%d-%d", buses[l.From].ID, buses[l.To].ID)}, fields{influxschema.KVA: f.LoadingKVA(i), influxschema.Loading: f.LoadingKVA(i) / l.RatingKVA})
 		}
 	}
 }
 
 // step logs the hubs and the feeder, as billed or else as planned.
 func (r *Recorder) step(b ledger.Booking, billed bool) {
-	hubs, feeder := schema.PlanHub, schema.PlanFeeder
+	hubs, feeder := influxschema.PlanHub, influxschema.PlanFeeder
 	if billed {
-		hubs, feeder = schema.Hub, schema.Feeder
+		hubs, feeder = influxschema.Hub, influxschema.Feeder
 	}
 	for h, retail := range b.Retail() {
 		hub := b.Hubs[h]
 		f := fields{
-			schema.NetKW: hub.Metered.NetKW(), schema.BaselineNetKW: hub.BaselineNetKW(),
-			schema.ImportKW: retail.ImportKW, schema.ExportKW: retail.ExportKW, schema.BoughtKW: hub.Metered.NetKW() - retail.NetKW(),
+			influxschema.NetKW: hub.Metered.NetKW(), influxschema.BaselineNetKW: hub.BaselineNetKW(),
+			influxschema.ImportKW: retail.ImportKW, influxschema.ExportKW: retail.ExportKW, influxschema.BoughtKW: hub.Metered.NetKW() - retail.NetKW(),
 		}
 		if !hub.Private {
-			f[schema.ElectricityKW], f[schema.HeatKW] = hub.Demand.ElectricityKW, hub.Demand.HeatKW
+			f[influxschema.ElectricityKW], f[influxschema.HeatKW] = hub.Demand.ElectricityKW, hub.Demand.HeatKW
 		}
 		if !hub.Private || billed {
-			f[schema.GasKW] = retail.GasKW
+			f[influxschema.GasKW] = retail.GasKW
 		}
 		if billed {
-			f[schema.Estimated] = flag(hub.Estimated)
+			f[influxschema.Estimated] = flag(hub.Estimated)
 		}
-		r.add(hubs, b.From, tags{schema.ByHub: hub.Name}, f)
+		r.add(hubs, b.From, tags{influxschema.ByHub: hub.Name}, f)
 	}
-	f := fields{schema.LossKW: b.LossKW, schema.BaselineLossKW: b.BaselineLossKW}
+	f := fields{influxschema.LossKW: b.LossKW, influxschema.BaselineLossKW: b.BaselineLossKW}
 	if b.Flow != nil {
 		lowest, highest := b.Flow.Extremes()
-		f[schema.MinVoltage], f[schema.MaxVoltage] = b.Flow.Voltage(lowest), b.Flow.Voltage(highest)
-		f[schema.ImportKW], f[schema.Breaches] = b.Flow.ImportKW(), float64(len(b.Flow.Breaches()))
+		f[influxschema.MinVoltage], f[influxschema.MaxVoltage] = b.Flow.Voltage(lowest), b.Flow.Voltage(highest)
+		f[influxschema.ImportKW], f[influxschema.Breaches] = b.Flow.ImportKW(), float64(len(b.Flow.Breaches()))
 	}
 	r.add(feeder, b.From, tags{}, f)
 }

@@ -9,10 +9,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/community"
-	"github.com/peerwatt/peerwatt/internal/wire"
+	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/present/influxschema"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 	"github.com/peerwatt/peerwatt/telemetry/internal/influx"
-	"github.com/peerwatt/peerwatt/telemetry/internal/schema"
 )
 
 type (
@@ -57,7 +57,7 @@ func (r *Recorder) Change(c *community.Community) {
 func (r *Recorder) Failing() bool { return r != nil && r.queue.Failing.Load() }
 
 func (r *Recorder) add(measurement string, at time.Time, t tags, f fields) {
-	t[schema.BySite] = r.community.Site.Name
+	t[influxschema.BySite] = r.community.Site.Name
 	r.queue.Add(measurement, t, f, at)
 }
 
@@ -85,12 +85,12 @@ func (r *Recorder) Report(m wire.Report) {
 		return
 	}
 	if m.Kind == wire.FeederReport {
-		r.add(schema.FeederState, m.Time, tags{}, known(maps.All(map[string]wire.Number{schema.ImportKW: m.FeederImportKW})))
+		r.add(influxschema.FeederState, m.Time, tags{}, known(maps.All(map[string]wire.Number{influxschema.ImportKW: m.FeederImportKW})))
 		return
 	}
-	r.add(schema.HubState, m.Time, tags{schema.ByHub: m.Hub}, known(m.Values("")))
+	r.add(influxschema.HubState, m.Time, tags{influxschema.ByHub: m.Hub}, known(m.Values("")))
 	for _, device := range r.community.Hubs[r.community.HubIndex(m.Hub)].Devices {
-		r.add(schema.DeviceState, m.Time, tags{schema.ByHub: m.Hub, schema.ByDevice: device.Name}, known(m.Values(device.Name)))
+		r.add(influxschema.DeviceState, m.Time, tags{influxschema.ByHub: m.Hub, influxschema.ByDevice: device.Name}, known(m.Values(device.Name)))
 	}
 }
 
@@ -101,7 +101,7 @@ func (r *Recorder) Setpoints(setpoints map[string]wire.Setpoint) {
 	}
 	for hub, s := range setpoints {
 		for device := range s.Devices {
-			r.add(schema.Setpoint, s.ValidFrom, tags{schema.ByHub: hub, schema.ByDevice: device}, known(s.Values(device)))
+			r.add(influxschema.Setpoint, s.ValidFrom, tags{influxschema.ByHub: hub, influxschema.ByDevice: device}, known(s.Values(device)))
 		}
 	}
 }
@@ -112,14 +112,14 @@ func (r *Recorder) Health(at time.Time, h wire.Health) {
 		return
 	}
 	f := fields{
-		schema.Ready: flag(h.Ready), schema.DryRun: flag(h.DryRun), schema.Problems: float64(len(h.Problems)),
-		schema.MissingHubs: float64(len(h.MissingHubs)), schema.SilentTopics: float64(len(h.SilentTopics)),
+		influxschema.Ready: flag(h.Ready), influxschema.DryRun: flag(h.DryRun), influxschema.Problems: float64(len(h.Problems)),
+		influxschema.MissingHubs: float64(len(h.MissingHubs)), influxschema.SilentTopics: float64(len(h.SilentTopics)),
 	}
 	for _, fallback := range wire.Fallbacks {
 		f[fallback] = flag(h.Fallback == fallback)
 	}
-	r.add(schema.Health, at, tags{}, f)
+	r.add(influxschema.Health, at, tags{}, f)
 	for _, hub := range r.community.Hubs {
-		r.add(schema.HubHealth, at, tags{schema.ByHub: hub.Name}, fields{schema.Missing: flag(slices.Contains(h.MissingHubs, hub.Name))})
+		r.add(influxschema.HubHealth, at, tags{influxschema.ByHub: hub.Name}, fields{influxschema.Missing: flag(slices.Contains(h.MissingHubs, hub.Name))})
 	}
 }

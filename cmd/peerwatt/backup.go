@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/internal/store"
+	"github.com/peerwatt/peerwatt/internal/billing/ledgerdb"
 )
 
 func backupCommand() *cobra.Command {
@@ -17,7 +17,7 @@ func backupCommand() *cobra.Command {
 To restore it, stop the daemon and put the copy into an empty data folder as ledger.db.`,
 		Args: oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return withLedger(cmd, args[0], data, func(_ *config.Site, books *store.Store) error { return books.Backup(cmd.Context(), output) })
+			return withLedger(cmd, args[0], data, func(_ *config.Site, books *ledgerdb.Store) error { return books.Backup(cmd.Context(), output) })
 		},
 	}
 	dataFlag(cmd, &data)

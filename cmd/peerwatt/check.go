@@ -12,12 +12,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/peerwatt/peerwatt/forecast"
-	"github.com/peerwatt/peerwatt/internal/community"
-	"github.com/peerwatt/peerwatt/internal/feed"
-	"github.com/peerwatt/peerwatt/internal/live"
-	"github.com/peerwatt/peerwatt/internal/mqtt"
-	"github.com/peerwatt/peerwatt/internal/report"
-	"github.com/peerwatt/peerwatt/internal/secret"
+	"github.com/peerwatt/peerwatt/internal/data/feed"
+	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/platform/secret"
+	"github.com/peerwatt/peerwatt/internal/present/plaintext"
+	"github.com/peerwatt/peerwatt/internal/transport/mqtt"
+	"github.com/peerwatt/peerwatt/internal/transport/sitemqtt"
+	"github.com/peerwatt/peerwatt/mpc"
 )
 
 func checkCommand() *cobra.Command {
@@ -65,7 +66,7 @@ func checkFiles(cmd *cobra.Command, c *community.Community) error {
 			return err
 		}
 	}
-	return printText(cmd, report.Site(c, warnings))
+	return printText(cmd, plaintext.Site(c, warnings))
 }
 
 func checkLive(cmd *cobra.Command, c *community.Community, wait time.Duration) error {
@@ -76,9 +77,9 @@ func checkLive(cmd *cobra.Command, c *community.Community, wait time.Duration) e
 	ctx, cancel := context.WithTimeout(cmd.Context(), wait)
 	defer cancel()
 	cmd.PrintErrf("Listening for up to %v.\n", wait)
-	survey, err := live.Listen(ctx, c, access, logger(cmd, slog.LevelWarn))
+	survey, err := sitemqtt.Listen(ctx, c, access, mpc.New(c).Observe, logger(cmd, slog.LevelWarn))
 	if err == nil {
-		err = printText(cmd, report.Signals(survey.Rows, survey.At, survey.Faults))
+		err = printText(cmd, plaintext.Signals(survey.Rows, survey.At, survey.Faults))
 	}
 	if err == nil && len(survey.Silent) > 0 {
 		err = fmt.Errorf("no usable value came on %s; a slow device needs a longer --wait", strings.Join(survey.Silent, ", "))

@@ -14,8 +14,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/demo"
-	"github.com/peerwatt/peerwatt/internal/testenv"
+	"github.com/peerwatt/peerwatt/internal/sim/demo"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 )
 
 // peerwatt runs a command that must succeed, and returns its standard output.

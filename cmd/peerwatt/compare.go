@@ -8,8 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/peerwatt/peerwatt/internal/report"
-	"github.com/peerwatt/peerwatt/internal/simulation"
+	"github.com/peerwatt/peerwatt/internal/model/tariff"
+	"github.com/peerwatt/peerwatt/internal/present/plaintext"
+	"github.com/peerwatt/peerwatt/internal/sim/simulation"
 )
 
 func compareCommand() *cobra.Command {
@@ -17,7 +18,7 @@ func compareCommand() *cobra.Command {
 	var world worldFlags
 	var study simulation.Study
 	var asJSON bool
-	choosing := []string{"loss-aware", "published", "distance", "profit"}
+	choosing := tariff.Choosing()
 	cmd := &cobra.Command{
 		Use:   "compare SITE",
 		Short: "Simulate no trading, the tariff policies and flat trade prices, side by side",
@@ -52,7 +53,7 @@ func compareCommand() *cobra.Command {
 			case asJSON:
 				return printJSON(cmd, comparison)
 			}
-			return printText(cmd, report.Comparison(c.Site, comparison))
+			return printText(cmd, plaintext.Comparison(c.Site, comparison))
 		},
 	}
 	market.register(cmd)

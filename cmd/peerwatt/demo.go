@@ -10,11 +10,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/peerwatt/peerwatt/internal/community"
-	"github.com/peerwatt/peerwatt/internal/demo"
-	"github.com/peerwatt/peerwatt/internal/emulator"
-	"github.com/peerwatt/peerwatt/internal/report"
-	"github.com/peerwatt/peerwatt/internal/schedule"
+	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/platform/schedule"
+	"github.com/peerwatt/peerwatt/internal/present/plaintext"
+	"github.com/peerwatt/peerwatt/internal/sim/demo"
+	"github.com/peerwatt/peerwatt/internal/sim/emulator"
 )
 
 const demoIntroduction = `Five emulated hubs on the IEEE 33-bus feeder trade for nine days, and talk to the
@@ -77,7 +77,7 @@ func (f *demoFlags) run(cmd *cobra.Command, dir string) error {
 	if err != nil {
 		return err
 	}
-	return printText(cmd, report.Statement(c.Site, statement))
+	return printText(cmd, plaintext.Statement(c.Site, statement))
 }
 
 func (f *demoFlags) keepRunning(cmd *cobra.Command, c *community.Community, span emulator.Span) error {

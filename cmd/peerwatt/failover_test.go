@@ -11,9 +11,9 @@ import (
 	paho "github.com/eclipse/paho.mqtt.golang"
 	"github.com/nats-io/nats-server/v2/server"
 
-	"github.com/peerwatt/peerwatt/internal/mqtt/mqtttest"
-	"github.com/peerwatt/peerwatt/internal/testenv"
-	"github.com/peerwatt/peerwatt/internal/wire"
+	"github.com/peerwatt/peerwatt/internal/testing/mqtttest"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
 // asBroker makes the test binary act as nats-server, with the file that it names.

@@ -20,12 +20,12 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/peerwatt/peerwatt/internal/community"
-	"github.com/peerwatt/peerwatt/internal/emulator"
-	"github.com/peerwatt/peerwatt/internal/ledger"
-	"github.com/peerwatt/peerwatt/internal/mqtt/mqtttest"
-	"github.com/peerwatt/peerwatt/internal/testenv"
-	"github.com/peerwatt/peerwatt/internal/wire"
+	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/sim/emulator"
+	"github.com/peerwatt/peerwatt/internal/testing/mqtttest"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
 var (

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/peerwatt/peerwatt/internal/grid"
-	"github.com/peerwatt/peerwatt/internal/report"
+	"github.com/peerwatt/peerwatt/internal/model/grid"
+	"github.com/peerwatt/peerwatt/internal/present/plaintext"
 )
 
 type feederResult struct {
@@ -34,7 +34,7 @@ func feederCommand() *cobra.Command {
 				return fmt.Errorf("%s: %w", args[0], err)
 			}
 			if !asJSON {
-				return printText(cmd, report.Feeder(feeder, flow))
+				return printText(cmd, plaintext.Feeder(feeder, flow))
 			}
 			lowest, highest := flow.Extremes()
 			return printJSON(cmd, feederResult{len(feeder.Buses), flow.LossKW(), flow.Voltage(lowest), flow.Voltage(highest)})

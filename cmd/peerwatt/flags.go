@@ -9,10 +9,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/internal/community"
-	"github.com/peerwatt/peerwatt/internal/emulator"
-	"github.com/peerwatt/peerwatt/internal/feed"
-	"github.com/peerwatt/peerwatt/internal/schedule"
+	"github.com/peerwatt/peerwatt/internal/data/feed"
+	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/platform/schedule"
+	"github.com/peerwatt/peerwatt/internal/sim/emulator"
 )
 
 // oneFile accepts a single argument.

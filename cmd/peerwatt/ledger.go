@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/internal/store"
+	"github.com/peerwatt/peerwatt/internal/billing/ledgerdb"
 )
 
 func dataFlag(cmd *cobra.Command, dir *string) {
@@ -15,12 +15,12 @@ func dataFlag(cmd *cobra.Command, dir *string) {
 }
 
 // withLedger reads a site's ledger. The files that the site names need not exist.
-func withLedger(cmd *cobra.Command, sitePath, dir string, work func(*config.Site, *store.Store) error) error {
+func withLedger(cmd *cobra.Command, sitePath, dir string, work func(*config.Site, *ledgerdb.Store) error) error {
 	site, err := config.Load(sitePath)
 	if err != nil {
 		return err
 	}
-	books, err := store.Read(cmd.Context(), dir, site)
+	books, err := ledgerdb.Read(cmd.Context(), dir, site)
 	if err != nil {
 		return err
 	}

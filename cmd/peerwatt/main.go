@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/peerwatt/peerwatt/internal/version"
+	"github.com/peerwatt/peerwatt/internal/platform/version"
 )
 
 func main() {

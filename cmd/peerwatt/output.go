@@ -11,12 +11,12 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/peerwatt/peerwatt/internal/emulator"
-	"github.com/peerwatt/peerwatt/internal/ledger"
-	"github.com/peerwatt/peerwatt/internal/plan"
-	"github.com/peerwatt/peerwatt/internal/series"
-	"github.com/peerwatt/peerwatt/internal/simulation"
-	"github.com/peerwatt/peerwatt/internal/training"
+	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/clearing/training"
+	"github.com/peerwatt/peerwatt/internal/data/series"
+	"github.com/peerwatt/peerwatt/internal/sim/emulator"
+	"github.com/peerwatt/peerwatt/internal/sim/simulation"
+	"github.com/peerwatt/peerwatt/market"
 )
 
 // progressEvery is how often long work says how it is doing, where there is no
@@ -28,7 +28,7 @@ func printText(cmd *cobra.Command, text string) error {
 	return err
 }
 
-func printJSON[R *plan.Plan | ledger.Statement | simulationResult | feederResult | []series.Point | []training.Comparison | *simulation.Comparison](cmd *cobra.Command, result R) error {
+func printJSON[R *market.Plan | ledger.Statement | simulationResult | feederResult | []series.Point | []training.Comparison | *simulation.Comparison](cmd *cobra.Command, result R) error {
 	return json.NewEncoder(cmd.OutOrStdout()).Encode(result)
 }
 

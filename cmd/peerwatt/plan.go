@@ -6,9 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/peerwatt/peerwatt/internal/emulator"
-	"github.com/peerwatt/peerwatt/internal/plan"
-	"github.com/peerwatt/peerwatt/internal/report"
+	"github.com/peerwatt/peerwatt/internal/present/plaintext"
+	"github.com/peerwatt/peerwatt/internal/sim/emulator"
 	"github.com/peerwatt/peerwatt/mpc"
 )
 
@@ -42,14 +41,14 @@ func planCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			p, err := plan.New(cmd.Context(), c, outcome)
+			p, err := outcome.Plan(cmd.Context())
 			if err != nil {
 				return err
 			}
 			if asJSON {
 				return printJSON(cmd, p)
 			}
-			return printText(cmd, report.Plan(c.Site, p))
+			return printText(cmd, plaintext.Plan(c.Site, p))
 		},
 	}
 	market.register(cmd)

@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/internal/report"
-	"github.com/peerwatt/peerwatt/internal/series"
+	"github.com/peerwatt/peerwatt/internal/data/series"
+	"github.com/peerwatt/peerwatt/internal/present/plaintext"
 )
 
 func seriesCommand() *cobra.Command {
@@ -76,7 +76,7 @@ func showSeries(cmd *cobra.Command, path string, spec *config.Series, asJSON boo
 		return fmt.Errorf("%w%s", err, strings.Join(append([]string{""}, warnings...), "\nAlso, "))
 	}
 	if !asJSON {
-		return printText(cmd, report.Series(s, intervals, spec.Timezone, warnings))
+		return printText(cmd, plaintext.Series(s, intervals, spec.Timezone, warnings))
 	}
 	for _, warning := range warnings {
 		cmd.PrintErrln("Warning:", warning)

@@ -12,12 +12,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/internal/ledger"
-	"github.com/peerwatt/peerwatt/internal/page"
-	"github.com/peerwatt/peerwatt/internal/report"
-	"github.com/peerwatt/peerwatt/internal/simulation"
-	"github.com/peerwatt/peerwatt/internal/textfile"
-	"github.com/peerwatt/peerwatt/internal/view"
+	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/platform/textfile"
+	"github.com/peerwatt/peerwatt/internal/present/htmlpage"
+	"github.com/peerwatt/peerwatt/internal/present/plaintext"
+	"github.com/peerwatt/peerwatt/internal/present/view"
+	"github.com/peerwatt/peerwatt/internal/sim/simulation"
 )
 
 // simulationResult is one statement for the whole run. If that spans several
@@ -84,7 +84,7 @@ func (f *simulateFlags) print(cmd *cobra.Command, path string) error {
 	}
 	if err == nil && result.view != nil {
 		var text bytes.Buffer
-		if err = page.Write(&text, result.view); err == nil {
+		if err = htmlpage.Write(&text, result.view); err == nil {
 			err = textfile.Replace(f.report, text.Bytes(), 0o644)
 		}
 	}
@@ -94,9 +94,9 @@ func (f *simulateFlags) print(cmd *cobra.Command, path string) error {
 	case f.json:
 		return printJSON(cmd, result)
 	case learned:
-		return printText(cmd, report.Statement(site, result.Statement)+"\n"+report.Foresight(site, *result.Foresight))
+		return printText(cmd, plaintext.Statement(site, result.Statement)+"\n"+plaintext.Foresight(site, *result.Foresight))
 	}
-	return printText(cmd, report.Statement(site, result.Statement))
+	return printText(cmd, plaintext.Statement(site, result.Statement))
 }
 
 func (f *simulateFlags) run(cmd *cobra.Command, path string, change func(*config.Site)) (site *config.Site, result simulationResult, err error) {

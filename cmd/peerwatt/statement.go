@@ -9,10 +9,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/internal/ledger"
-	"github.com/peerwatt/peerwatt/internal/page"
-	"github.com/peerwatt/peerwatt/internal/report"
-	"github.com/peerwatt/peerwatt/internal/store"
+	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/billing/ledgerdb"
+	"github.com/peerwatt/peerwatt/internal/present/htmlpage"
+	"github.com/peerwatt/peerwatt/internal/present/plaintext"
 )
 
 type statementFlags struct {
@@ -27,7 +27,7 @@ func statementCommand() *cobra.Command {
 		Short: "Print the settled periods from the ledger, also while the daemon runs",
 		Args:  oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return withLedger(cmd, args[0], f.data, func(site *config.Site, books *store.Store) error { return f.print(cmd, site, books) })
+			return withLedger(cmd, args[0], f.data, func(site *config.Site, books *ledgerdb.Store) error { return f.print(cmd, site, books) })
 		},
 	}
 	dataFlag(cmd, &f.data)
@@ -41,7 +41,7 @@ func statementCommand() *cobra.Command {
 	return cmd
 }
 
-func (f statementFlags) print(cmd *cobra.Command, site *config.Site, books *store.Store) error {
+func (f statementFlags) print(cmd *cobra.Command, site *config.Site, books *ledgerdb.Store) error {
 	statements, err := f.choose(cmd, site, books)
 	if err != nil {
 		return err
@@ -53,7 +53,7 @@ func (f statementFlags) print(cmd *cobra.Command, site *config.Site, books *stor
 	if f.json {
 		before, between, after = "[", ",", "]\n"
 	} else if f.csv {
-		before, between = report.ItemsHeader, ""
+		before, between = plaintext.ItemsHeader, ""
 	}
 	if len(statements) == 0 {
 		cmd.PrintErrln("No such period has been settled yet.")
@@ -75,19 +75,19 @@ func (f statementFlags) print(cmd *cobra.Command, site *config.Site, books *stor
 	return printText(cmd, after)
 }
 
-func (f statementFlags) printPage(cmd *cobra.Command, site *config.Site, books *store.Store, statements []ledger.Statement) error {
-	var members []page.Member
+func (f statementFlags) printPage(cmd *cobra.Command, site *config.Site, books *ledgerdb.Store, statements []ledger.Statement) error {
+	var members []htmlpage.Member
 	for _, s := range statements {
 		settlement, err := books.Settlement(cmd.Context(), s)
 		if err != nil {
 			return err
 		}
-		members = append(members, page.Members(site, settlement, f.hub)...)
+		members = append(members, htmlpage.Members(site, settlement, f.hub)...)
 	}
-	return page.WriteStatements(cmd.OutOrStdout(), members)
+	return htmlpage.WriteStatements(cmd.OutOrStdout(), members)
 }
 
-func (f statementFlags) choose(cmd *cobra.Command, site *config.Site, books *store.Store) ([]ledger.Statement, error) {
+func (f statementFlags) choose(cmd *cobra.Command, site *config.Site, books *ledgerdb.Store) ([]ledger.Statement, error) {
 	from, to := time.Time{}, time.Date(9999, time.January, 1, 0, 0, 0, 0, time.UTC)
 	var fromErr, toErr error
 	if f.from != "" {
@@ -112,9 +112,9 @@ func (f statementFlags) choose(cmd *cobra.Command, site *config.Site, books *sto
 
 func (f statementFlags) shows(b ledger.HubBill) bool { return b.Name == f.hub }
 
-func (f statementFlags) printOne(cmd *cobra.Command, site *config.Site, books *store.Store, s ledger.Statement) error {
+func (f statementFlags) printOne(cmd *cobra.Command, site *config.Site, books *ledgerdb.Store, s ledger.Statement) error {
 	if f.hub == "" && !f.json && !f.csv {
-		return printText(cmd, report.Statement(site, s))
+		return printText(cmd, plaintext.Statement(site, s))
 	}
 	settlement, err := books.Settlement(cmd.Context(), s)
 	if err != nil {
@@ -124,7 +124,7 @@ func (f statementFlags) printOne(cmd *cobra.Command, site *config.Site, books *s
 	case f.json:
 		return printJSON(cmd, s)
 	case f.csv:
-		return report.ItemsCSV(cmd.OutOrStdout(), s)
+		return plaintext.ItemsCSV(cmd.OutOrStdout(), s)
 	}
-	return printText(cmd, report.Statement(site, s)+"\n"+report.Items(site, s.Hubs[0]))
+	return printText(cmd, plaintext.Statement(site, s)+"\n"+plaintext.Items(site, s.Hubs[0]))
 }

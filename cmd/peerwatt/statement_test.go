@@ -11,9 +11,9 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/peerwatt/peerwatt/internal/ledger"
-	"github.com/peerwatt/peerwatt/internal/mqtt/mqtttest"
-	"github.com/peerwatt/peerwatt/internal/testenv"
+	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/testing/mqtttest"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 )
 
 func TestMembersCanRecomputeTheirBillsWhileTheDaemonRuns(t *testing.T) {

@@ -9,11 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/peerwatt/peerwatt/internal/emulator"
-	"github.com/peerwatt/peerwatt/internal/lookahead"
-	"github.com/peerwatt/peerwatt/internal/report"
-	"github.com/peerwatt/peerwatt/internal/schedule"
-	"github.com/peerwatt/peerwatt/internal/training"
+	"github.com/peerwatt/peerwatt/internal/clearing/lookahead"
+	"github.com/peerwatt/peerwatt/internal/clearing/training"
+	"github.com/peerwatt/peerwatt/internal/platform/schedule"
+	"github.com/peerwatt/peerwatt/internal/present/plaintext"
+	"github.com/peerwatt/peerwatt/internal/sim/emulator"
 )
 
 type trainFlags struct {
@@ -112,5 +112,5 @@ func (f *trainFlags) train(cmd *cobra.Command, s training.Study) error {
 	if cmd.PrintErrln("The model is in", f.output); f.json {
 		return printJSON(cmd, comparisons)
 	}
-	return printText(cmd, report.Policies(s.Community.Site, comparisons))
+	return printText(cmd, plaintext.Policies(s.Community.Site, comparisons))
 }

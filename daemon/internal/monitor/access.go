@@ -12,8 +12,8 @@ import (
 	"strings"
 
 	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/internal/secret"
-	"github.com/peerwatt/peerwatt/internal/textfile"
+	"github.com/peerwatt/peerwatt/internal/platform/secret"
+	"github.com/peerwatt/peerwatt/internal/platform/textfile"
 )
 
 const maxCertificateSize = 1 << 20

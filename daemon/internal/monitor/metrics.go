@@ -7,8 +7,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
-	"github.com/peerwatt/peerwatt/internal/version"
-	"github.com/peerwatt/peerwatt/internal/wire"
+	"github.com/peerwatt/peerwatt/internal/platform/version"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
 type metrics struct {

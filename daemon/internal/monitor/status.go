@@ -11,8 +11,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/page"
-	"github.com/peerwatt/peerwatt/internal/view"
+	"github.com/peerwatt/peerwatt/internal/present/htmlpage"
+	"github.com/peerwatt/peerwatt/internal/present/view"
 )
 
 // status works out a view only when it is asked for, and each only once.
@@ -62,5 +62,5 @@ func (m *Monitor) serveStatus(w http.ResponseWriter, r *http.Request) {
 
 func servePage(w http.ResponseWriter, _ *http.Request) {
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	_ = page.Write(w, nil) // the client has gone
+	_ = htmlpage.Write(w, nil) // the client has gone
 }

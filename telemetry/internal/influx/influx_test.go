@@ -15,7 +15,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/internal/testenv"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 )
 
 func newQueue(t *testing.T, c config.InfluxDB, token string) (*Queue, *testenv.Log) {

@@ -1,0 +1,213 @@
+package ledgerdb
+
+import (
+	"database/sql"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/sim/emulator"
+	"github.com/peerwatt/peerwatt/internal/sim/simulation"
+	"github.com/peerwatt/peerwatt/internal/testing/testenv"
+	"github.com/peerwatt/peerwatt/internal/testing/testsite"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
+	"github.com/peerwatt/peerwatt/mpc"
+)
+
+const street = `
+step: 1h
+horizon: 3h
+replan: 3h
+settle: 2h
+prices: {buy: 0.3, sell: 0.1}
+weather: {irradiance: 1000}
+market: {tariff: {policy: constant, value: 0.01}}
+hubs:
+- {name: roof, devices: [{type: pv, peak_kw: 100}, {type: battery, capacity_kwh: 10, max_kw: 0}]}
+- {name: shop, electricity: 100}
+`
+
+var midnight, forever = time.Date(2025, time.May, 5, 0, 0, 0, 0, time.UTC), time.Date(2100, time.May, 5, 0, 0, 0, 0, time.UTC)
+
+func must[T *Store | ledger.Checkpoint | []ledger.Statement | ledger.Settlement | mpc.Output | []byte | *sql.DB](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+// step starts afresh from a folder, takes some states, runs one step and saves it.
+func step(t *testing.T, dir string, c *community.Community, now time.Time, states []wire.State) (*mpc.Controller, mpc.Output) {
+	t.Helper()
+	s := must(Open(t.Context(), dir, c.Site))
+	controller := mpc.Resume(c, must(s.Checkpoint(t.Context())))
+	for h, state := range states {
+		_ = controller.Observe(c.Hubs[h].Name, state) // its doubts do not matter here
+	}
+	out := must(controller.Step(t.Context(), now))
+	if err := s.Save(t.Context(), controller.Checkpoint(), out.Books); err != nil || s.Close() != nil {
+		t.Fatal(err)
+	}
+	return controller, out
+}
+
+// streetStates has the roof yield 60 kW and the shop use 120.
+func streetStates(hours int) (time.Time, []wire.State) {
+	at, zero := midnight.Add(time.Duration(hours)*time.Hour), wire.Known(0)
+	return at, []wire.State{
+		{Time: at, Counters: wire.Counters{ImportKWh: zero, ExportKWh: wire.Known(60 * float64(hours))}, Devices: map[string]wire.DeviceState{
+			"pv": {ElectricKW: wire.Known(60)}, "battery": {SOC: wire.Known(0.75)},
+		}},
+		{Time: at, Counters: wire.Counters{ImportKWh: wire.Known(120 * float64(hours))}, ElectricityKW: wire.Known(120)},
+	}
+}
+
+func TestARestartAtEveryStepChangesNoStatement(t *testing.T) {
+	for seed := range uint64(14) {
+		site := testsite.Random(seed)
+		if seed >= 9 {
+			site = testsite.WithDesigns(site, seed)
+		} else if seed >= 6 {
+			site = testsite.WithSessions(site, seed)
+		}
+		c, dir, e := testsite.Parse(t, site), t.TempDir(), emulator.Errors{Size: 0.2, Seed: seed}
+		span := emulator.Span{From: midnight.Add(-2 * time.Hour), To: midnight.Add(46 * time.Hour)}
+		hubs := emulator.New(c, span.From, e)
+		for now := span.From; !now.After(span.To); now = now.Add(c.Site.Step) {
+			if err := hubs.Run(now); err != nil {
+				t.Fatal(err)
+			}
+			controller, _ := step(t, dir, c, now, hubs.States())
+			for name, setpoint := range controller.Setpoints() {
+				hubs.Command(c.HubIndex(name), setpoint)
+			}
+		}
+		s := must(Read(t.Context(), dir, c.Site))
+		stored := must(s.Statements(t.Context(), time.Time{}, forever))
+		if diff := cmp.Diff(must(simulation.Run(t.Context(), c, span, e, func(time.Time) {})), stored); diff != "" || len(stored) != 2 {
+			t.Errorf("seed %d: %s", seed, diff)
+		}
+
+		// The stored steps alone give the statement again, and the tariff payments.
+		again := must(ledger.Settle(t.Context(), c.Site, must(s.Settlement(t.Context(), stored[1])).Steps, nil))
+		var cents float64
+		if err := s.db.QueryRow("SELECT sum(minor_units) FROM tariff_payments").Scan(&cents); err != nil || s.Close() != nil {
+			t.Fatal(err)
+		}
+		testenv.Near(t, "the tariff payments", cents/100, stored[0].Feeder.TariffRevenue+stored[1].Feeder.TariffRevenue, 1e-9)
+		if diff := cmp.Diff(stored[1], again.Statement); diff != "" {
+			t.Errorf("seed %d: %s", seed, diff)
+		}
+	}
+}
+
+func TestARestartAtEveryStepChangesNoForecast(t *testing.T) {
+	c, dir := testsite.Parse(t, "step: 2h\nprices: {buy: 1}\nweather: {temperature: 9}\nhubs: [{name: a}]"), t.TempDir()
+	steady := mpc.New(c)
+	for i := range 60 {
+		now := midnight.Add(time.Duration(2*i) * time.Hour)
+		state := wire.State{Time: now, ElectricityKW: wire.Known(float64(i%12 + i*i%5))}
+		_, restarted := step(t, dir, c, now, []wire.State{state})
+		if err := steady.Observe("a", state); err != nil {
+			t.Fatal(err)
+		}
+		for k, s := range must(steady.Step(t.Context(), now)).Plan.Traded.Steps {
+			if got := restarted.Plan.Traded.Steps[k].Hubs[0]; got != s.Hubs[0] || i == 59 && got.ElectricityKW == 0 {
+				t.Fatalf("at %v, step %d has %+v and without restarts %+v", now, k, got, s.Hubs[0])
+			}
+		}
+	}
+}
+
+// Each file is a dump of the street's ledger at 03:00, as a release wrote it. None
+// may ever change.
+func TestEveryReleasedVersionOpensWhole(t *testing.T) {
+	c := testsite.Parse(t, street)
+	for v := range migrations {
+		dir := t.TempDir()
+		db := must(sql.Open("sqlite", filepath.Join(dir, FileName)))
+		if _, err := db.Exec(string(must(os.ReadFile(fmt.Sprintf("testdata/version-%d.sql", v+1))))); err != nil || db.Close() != nil {
+			t.Fatal(err)
+		}
+		at, states := streetStates(4)
+		controller, out := step(t, dir, c, at, states)
+		if state := controller.Checkpoint(); out.Plan != nil || state.Stores["roof/battery"].Baseline < 0.749 {
+			t.Errorf("version %d: the plan or the baseline was lost: %+v", v+1, state)
+		}
+
+		s := must(Read(t.Context(), dir, c.Site))
+		var got []string
+		for _, statement := range must(s.Statements(t.Context(), time.Time{}, forever)) {
+			bill := must(s.Settlement(t.Context(), statement)).Itemised("shop").Hubs[0]
+			got = append(got, fmt.Sprintf("%s %s, %d items, %g kWh at %.5f", statement.To.Format("15:04"), must(json.Marshal(bill.Bill)), len(bill.Items), bill.Items[0].KWh, bill.Items[0].Price))
+		}
+		// The gain of 24.00 less 2.40 of tariffs goes 1:6, as the baselines do.
+		const bill = ` {"baseline_cost":72,"baseline_turnover":72,"energy_cost":36,"tariff_paid":1.2,"trade_payment":16.29,"cost":53.49}, 10 items, 60 kWh at 0.13571`
+		if diff := cmp.Diff([]string{"02:00" + bill, "04:00" + bill}, got); diff != "" || s.Close() != nil {
+			t.Errorf("version %d: %s", v+1, diff)
+		}
+	}
+}
+
+func TestAStepCannotBeSavedTwice(t *testing.T) {
+	c, dir := testsite.Parse(t, street), t.TempDir()
+	var out mpc.Output
+	for hours := range 2 {
+		at, states := streetStates(hours)
+		_, out = step(t, dir, c, at, states)
+	}
+	s := must(Open(t.Context(), dir, c.Site))
+	testenv.WantError(t, s.Save(t.Context(), ledger.Checkpoint{}, out.Books), FileName, "steps.start")
+	if state := must(s.Checkpoint(t.Context())); state.Until.IsZero() || s.Close() != nil {
+		t.Error("the failed save left a trace")
+	}
+}
+
+func TestOnlyTheLatestPlansAreKept(t *testing.T) {
+	s := must(Open(t.Context(), t.TempDir(), testsite.Parse(t, street).Site))
+	for i := range keptPlans + 5 {
+		plan := []ledger.Entry{{Terms: ledger.Terms{From: midnight.Add(time.Duration(i) * time.Hour)}}}
+		if err := s.Save(t.Context(), ledger.Checkpoint{Plan: plan}, ledger.Books{}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	var got string
+	if err := s.db.QueryRow("SELECT count(*) || ' from ' || min(start) FROM plans").Scan(&got); got != "100 from 2025-05-05T05:00:00.000Z" || s.Close() != nil {
+		t.Error(got, err)
+	}
+}
+
+func TestAForeignLedgerIsRefusedAndLeftAlone(t *testing.T) {
+	site, dir := testsite.Parse(t, street).Site, t.TempDir()
+	refused := func(parts ...string) {
+		t.Helper()
+		before := must(os.ReadFile(filepath.Join(dir, FileName)))
+		_, err := Open(t.Context(), dir, site)
+		testenv.WantError(t, err, append(parts, FileName)...)
+		_, err = Read(t.Context(), dir, site)
+		if testenv.WantError(t, err, parts...); !cmp.Equal(before, must(os.ReadFile(filepath.Join(dir, FileName)))) {
+			t.Error("the file has changed")
+		}
+	}
+	if err := must(Open(t.Context(), dir, site)).Close(); err != nil {
+		t.Fatal(err)
+	}
+	site.Currency = "CHF"
+	refused("site in EUR", "site in CHF")
+
+	db := must(sql.Open("sqlite", filepath.Join(dir, FileName)))
+	if _, err := db.Exec("PRAGMA user_version = 99"); err != nil || db.Close() != nil {
+		t.Fatal(err)
+	}
+	refused("version 99", "later release")
+
+	dir = filepath.Dir(testenv.File(t, FileName, "These are somebody's notes, and no database at all."))
+	refused("not a database")
+}

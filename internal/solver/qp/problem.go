@@ -1,0 +1,101 @@
+// Package qp solves sparse convex quadratic programs,
+//
+//	minimise    x'Px/2 + q'x + c
+//	subject to  low ≤ Ax ≤ high,  lower ≤ x ≤ upper,
+//
+// with a primal-dual interior-point method. P must be positive semidefinite,
+// and may be zero. Where many points are optimal, the solution lies in the
+// middle of them, so equal choices are treated equally.
+package qp
+
+import (
+	"math"
+	"slices"
+
+	"github.com/peerwatt/peerwatt/internal/solver/sparse"
+)
+
+// Inf is the bound that does not bind.
+var Inf = math.Inf(1)
+
+// Var is a variable of one Problem.
+type Var int32
+
+// Row is a linear constraint of one Problem.
+type Row int32
+
+// Term is a variable times a coefficient.
+type Term struct {
+	Var         Var
+	Coefficient float64
+}
+
+// Times returns the term coefficient·v.
+func (v Var) Times(coefficient float64) Term { return Term{v, coefficient} }
+
+// Problem is a quadratic program under construction. The zero value is empty.
+type Problem struct {
+	// Scale is the size of objective that the optimality tolerance refers to.
+	// If it is zero, the objective's own size serves, or 1 if that is less.
+	// Set it where penalties can dwarf the costs that matter. The tolerance then
+	// covers the solution and not Objective, where they magnify its rounding.
+	Scale float64
+	// Like may be set to an earlier solution. If that one's coefficients were in the same
+	// places, their ordering and analysis serve again. The result is the same.
+	Like *Solution
+
+	lower, upper, q []float64
+	low, high       []float64
+	a, p            []sparse.Entry // p holds both triangles
+	constant        float64
+}
+
+// Reserve makes room for so many more variables, and the rows and coefficients that usually go with them.
+func (p *Problem) Reserve(variables int) {
+	p.lower, p.upper, p.q = slices.Grow(p.lower, variables), slices.Grow(p.upper, variables), slices.Grow(p.q, variables)
+	p.low, p.high, p.a = slices.Grow(p.low, variables/2), slices.Grow(p.high, variables/2), slices.Grow(p.a, 2*variables)
+}
+
+// Var adds a variable between two bounds.
+func (p *Problem) Var(lower, upper float64) Var {
+	p.lower, p.upper, p.q = append(p.lower, lower), append(p.upper, upper), append(p.q, 0)
+	return Var(len(p.q) - 1)
+}
+
+// Free adds a variable without bounds.
+func (p *Problem) Free() Var { return p.Var(-Inf, Inf) }
+
+// Between adds the constraint low ≤ sum of terms ≤ high.
+func (p *Problem) Between(low, high float64, terms ...Term) Row {
+	p.low, p.high = append(p.low, low), append(p.high, high)
+	row := Row(len(p.low) - 1)
+	p.Add(row, terms...)
+	return row
+}
+
+// Equal adds the constraint sum of terms = value.
+func (p *Problem) Equal(value float64, terms ...Term) Row { return p.Between(value, value, terms...) }
+
+// Add extends a constraint by more terms.
+func (p *Problem) Add(row Row, terms ...Term) {
+	for _, t := range terms {
+		if t.Coefficient != 0 {
+			p.a = append(p.a, sparse.Entry{Row: int32(row), Col: int32(t.Var), Value: t.Coefficient})
+		}
+	}
+}
+
+// Cost adds price·v to the objective.
+func (p *Problem) Cost(v Var, price float64) { p.q[v] += price }
+
+// Product adds weight·u·v to the objective. With u = v it is a square.
+func (p *Problem) Product(u, v Var, weight float64) {
+	if weight != 0 {
+		p.p = append(p.p,
+			sparse.Entry{Row: int32(u), Col: int32(v), Value: weight},
+			sparse.Entry{Row: int32(v), Col: int32(u), Value: weight})
+	}
+}
+
+// Constant adds a constant to the objective.
+func (p *Problem) Constant(c float64) { p.constant += c }
