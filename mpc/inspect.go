@@ -42,23 +42,27 @@ func (in *inspection) demand(key string, n *wire.Number, b ledger.Bounds) {
 	}
 }
 
-func (in *inspection) device(kind string, d hub.Device, s wire.DeviceState) wire.DeviceState {
+func (in *inspection) device(d hub.Device, s wire.DeviceState) wire.DeviceState {
 	// Devices draw a little when idle, and a CHP can give more heat than its rating.
 	key, mostKW, idleKW := "devices."+d.Name, 5*d.RatingKW+1, 0.05*d.RatingKW+0.05
-	power := func(signal string, n *wire.Number, takes bool) {
+	power := func(signal string, n *wire.Number, flow hub.Flow) {
 		in.within(key+signal, n, -mostKW, mostKW, "is far beyond the device's rating; check its unit")
-		if !n.Known || d.Store || kind == "state_space" {
+		if !n.Known || flow == hub.BothWays {
 			return
 		}
-		if takes {
+		if flow == hub.Takes {
 			in.within(key+signal, n, -mostKW, idleKW, "must be negative, as the device takes power; check its sign")
 		} else {
 			in.within(key+signal, n, -idleKW, mostKW, "must be positive, as the device supplies power; check its sign")
 		}
 	}
-	power(".electric_kw", &s.ElectricKW, kind == "heat_pump" || kind == "elastic_load" || d.Flexible)
-	power(".heat_kw", &s.HeatKW, kind == "heat_dump")
-	power(".available_kw", &s.AvailableKW, false)
+	power(".electric_kw", &s.ElectricKW, d.ElectricFlow)
+	power(".heat_kw", &s.HeatKW, d.HeatFlow)
+	availableFlow := hub.Supplies
+	if d.ElectricFlow == hub.BothWays {
+		availableFlow = hub.BothWays
+	}
+	power(".available_kw", &s.AvailableKW, availableFlow)
 	in.within(key+".soc", &s.SOC, 0, 1, "is not between 0 and 1; check its unit")
 	in.within(key+".delivered_kwh", &s.DeliveredKWh, 0, 100*d.RatingKW+1, "is negative, or more than any session takes; check its unit")
 	s.States = maps.Clone(s.States)

@@ -37,7 +37,7 @@ func (c *Controller) Observe(hubName string, s wire.State) error {
 			in.fail(fmt.Sprintf("the hub has no device %.100q", name))
 			continue
 		}
-		d := in.device(c.community.Site.Hubs[h].Devices[i].Type, devices[i], s.Devices[name])
+		d := in.device(devices[i], s.Devices[name])
 		if s.Devices[name] = d; d.SOC.Known && devices[i].Store && !c.stores.measure(h, i, s.Time, d.SOC.Value) {
 			in.fail("devices." + name + ".soc is more than a step old when it arrives; check the hub's clock")
 		}

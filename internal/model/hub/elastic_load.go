@@ -12,7 +12,7 @@ import (
 // linear. This is equation 6 of the network charge paper.
 type elasticLoad config.Elastic
 
-func (elasticLoad) traits() Traits { return Traits{Electric: true} }
+func (elasticLoad) traits() Traits { return Traits{ElectricFlow: Takes, Electric: true} }
 
 func (d elasticLoad) model(m *deviceModel) {
 	for _, s := range d.Segments {

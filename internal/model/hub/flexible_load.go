@@ -14,7 +14,9 @@ import (
 // equations 2 to 4 of the look-ahead paper.
 type flexibleLoad config.Device
 
-func (flexibleLoad) traits() Traits { return Traits{Electric: true, Flexible: true} }
+func (flexibleLoad) traits() Traits {
+	return Traits{ElectricFlow: Takes, Electric: true, Flexible: true}
+}
 
 func (d flexibleLoad) model(m *deviceModel) {
 	needs, limits := m.start.Needs(), make([]float64, len(m.steps))

@@ -5,7 +5,7 @@ import "github.com/peerwatt/peerwatt/config"
 // heatDump is a cooler that lets a CHP run beyond the hub's heat demand.
 type heatDump config.Device
 
-func (heatDump) traits() Traits { return Traits{Heat: true} }
+func (heatDump) traits() Traits { return Traits{HeatFlow: Takes, Heat: true} }
 
 func (d heatDump) model(m *deviceModel) {
 	dumped := m.power(d.MaxKW)

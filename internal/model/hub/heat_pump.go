@@ -15,7 +15,7 @@ const (
 // heatPump turns electricity into heat.
 type heatPump config.Device
 
-func (heatPump) traits() Traits { return Traits{Electric: true, Heat: true} }
+func (heatPump) traits() Traits { return Traits{ElectricFlow: Takes, Electric: true, Heat: true} }
 
 // cop keeps its share of Carnot's, and so falls with the lift from the air to the supply.
 // At worst it is an electric heater's.

@@ -37,7 +37,19 @@ type Traits struct {
 	Flexible            bool // it serves sessions
 	Free                bool // none of its powers follows from another
 	Remembers           bool // it has Values
+	// ElectricFlow and HeatFlow say which way its powers can run.
+	ElectricFlow, HeatFlow Flow
 }
+
+// Flow is the way in which a device's power runs, as seen from its hub.
+type Flow int
+
+// A device supplies its hub unless its traits say otherwise.
+const (
+	Supplies Flow = iota
+	Takes
+	BothWays
+)
 
 // kind is the model of one type of device.
 type kind interface {

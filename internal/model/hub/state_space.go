@@ -23,7 +23,7 @@ type stateSpace struct {
 
 func (d stateSpace) traits() Traits {
 	u := d.MaxKW
-	return Traits{Electric: u.ElectricIn+u.ElectricOut > 0, Heat: u.HeatIn+u.HeatOut > 0, Gas: u.GasIn > 0, Free: true, Remembers: len(d.States) > 0}
+	return Traits{ElectricFlow: BothWays, HeatFlow: BothWays, Electric: u.ElectricIn+u.ElectricOut > 0, Heat: u.HeatIn+u.HeatOut > 0, Gas: u.GasIn > 0, Free: true, Remembers: len(d.States) > 0}
 }
 
 // inputs are in the order of config.Inputs.

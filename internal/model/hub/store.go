@@ -15,7 +15,7 @@ type store struct {
 }
 
 func (d store) traits() Traits {
-	return Traits{Electric: d.carrier == electricity, Heat: d.carrier == heat, Store: true}
+	return Traits{ElectricFlow: BothWays, HeatFlow: BothWays, Electric: d.carrier == electricity, Heat: d.carrier == heat, Store: true}
 }
 
 func (d store) model(m *deviceModel) {
