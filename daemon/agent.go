@@ -5,7 +5,6 @@ import (
 	"errors"
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/billing/ledger"
 	"github.com/peerwatt/peerwatt/internal/transport/agentrpc"
 	"github.com/peerwatt/peerwatt/internal/transport/mqtt"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
@@ -125,7 +124,7 @@ func (a *agent) followClock(external bool) {
 	default:
 		a.Logger.Info("following the coordinator's clock", "external", external)
 		a.ExternalClock, a.waiting, a.forwarded = external, nil, map[string]time.Time{}
-		a.control(a.community, ledger.Checkpoint{})
+		a.control(a.community, mpc.Checkpoint{})
 		a.setPace()
 		if a.sent = true; a.bus.Online() {
 			a.pace.connected()

@@ -17,6 +17,7 @@ import (
 	"github.com/peerwatt/peerwatt/internal/billing/ledgerdb"
 	"github.com/peerwatt/peerwatt/internal/platform/secret"
 	"github.com/peerwatt/peerwatt/internal/platform/version"
+	"github.com/peerwatt/peerwatt/mpc"
 	"github.com/peerwatt/peerwatt/systemd"
 	"github.com/peerwatt/peerwatt/telemetry"
 )
@@ -106,7 +107,7 @@ func (r *runner) open(ctx context.Context, site *config.Site) error {
 		return err
 	}
 
-	var state ledger.Checkpoint
+	var state mpc.Checkpoint
 	if r.DataDir != "" {
 		if r.store, err = ledgerdb.Open(ctx, r.DataDir, site); err != nil {
 			return err

@@ -36,7 +36,7 @@ type runner struct {
 	pace       pace
 	pulse      <-chan time.Time
 
-	store    *ledgerdb.Store // nil without a data folder
+	store    *ledgerdb.DB // nil without a data folder
 	access   mqtt.Access
 	broker   *mqtt.Broker // nil for one of the site's
 	bus      *sitemqtt.Client
@@ -74,7 +74,7 @@ type controller interface {
 	Settle(ctx context.Context, now time.Time) (books ledger.Books, due bool, err error)
 	SoFar(ctx context.Context) (s ledger.Settlement, ok bool, err error)
 	Close(ctx context.Context, now time.Time) (ledger.Books, error)
-	Checkpoint() ledger.Checkpoint
+	Checkpoint() mpc.Checkpoint
 }
 
 // pace is the clock that the steps follow.

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/peerwatt/peerwatt/forecast"
-	"github.com/peerwatt/peerwatt/internal/billing/ledger"
 	"github.com/peerwatt/peerwatt/internal/model/community"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 	"github.com/peerwatt/peerwatt/market"
@@ -17,16 +16,14 @@ import (
 const overrun = 2 * time.Minute
 
 // control takes up a site from a state.
-func (r *runner) control(c *community.Community, state ledger.Checkpoint) {
+func (r *runner) control(c *community.Community, state mpc.Checkpoint) {
 	if r.community = c; r.agent != nil {
 		r.agent.hub = mpc.ResumeAgent(c, state)
 		r.controller = r.agent.hub
 		return
 	}
 	coordinator := mpc.Resume(c, state)
-	coordinator.Hurry = func(ctx context.Context) (context.Context, context.CancelFunc) {
-		return context.WithTimeout(ctx, c.Site.PlanTimeout)
-	}
+	coordinator.PlanTimeout = c.Site.PlanTimeout
 	coordinator.Reach(r)
 	r.controller = coordinator
 }
@@ -60,7 +57,7 @@ func (r *runner) step(ctx context.Context, now time.Time) error {
 	if r.cutShort = first && fallback == wire.NoSetpoints; r.cutShort && r.agent == nil {
 		return err
 	} else if r.cutShort { // the coordinator may yet bring another clock
-		r.control(r.community, ledger.Checkpoint{})
+		r.control(r.community, mpc.Checkpoint{})
 		r.complain("the first step", err)
 		r.dirty, r.recorded, r.sent = false, true, true
 		return nil

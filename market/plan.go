@@ -8,6 +8,7 @@ import (
 
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
 	"github.com/peerwatt/peerwatt/internal/clearing/dispatch"
+	"github.com/peerwatt/peerwatt/internal/clearing/plan"
 	"github.com/peerwatt/peerwatt/internal/model/community"
 )
 
@@ -79,8 +80,8 @@ func (o *Outcome) Plan(ctx context.Context) (*Plan, error) {
 	c := o.community
 	var steps []ledger.Booking
 	for i, step := range o.Traded.Steps {
-		entry := ledger.NewEntry(c, step, o.Baseline.Steps[i], o.Rates)
-		steps = append(steps, entry.AsPlanned())
+		entry := plan.NewStep(c, step, o.Baseline.Steps[i], o.Rates)
+		steps = append(steps, ledger.AsPlanned(entry))
 	}
 	bills, warnings, err := ledger.Quote(ctx, c.Site, steps)
 	if err != nil {

@@ -76,7 +76,7 @@ func TestAStopSettlesAPartOfAStepWithoutWaitingForReadings(t *testing.T) {
 func TestACoordinatorThatLostItsBooksBillsOnlyItsOwnSteps(t *testing.T) {
 	v := newVillage(t)
 	v.run(4)
-	v.resume(ledger.Checkpoint{})
+	v.resume(mpc.Checkpoint{})
 	v.run(3)
 	// Alone, the dairy burns 57 kW of gas in its CHP and 135 in its boiler.
 	s := v.statements[0]

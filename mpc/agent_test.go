@@ -63,18 +63,18 @@ func newVillage(t *testing.T, changes ...string) *village {
 	v := &village{t: t, now: testenv.Time(t, "2025-05-05T00:00:00Z"), changes: strings.NewReplacer(changes...), agents: map[string]*mpc.Agent{}}
 	v.models, v.edit = testsite.Parse(t, v.changes.Replace(villageModels)), func(string, *wire.State) bool { return true }
 	v.hubs, v.deaf = emulator.New(v.models, v.now, villageErrors), func(string, wire.Request) bool { return false }
-	v.resume(ledger.Checkpoint{})
-	v.restart("farm", ledger.Checkpoint{})
-	v.restart("dairy", ledger.Checkpoint{})
+	v.resume(mpc.Checkpoint{})
+	v.restart("farm", mpc.Checkpoint{})
+	v.restart("dairy", mpc.Checkpoint{})
 	return v
 }
 
-func (v *village) resume(from ledger.Checkpoint) {
+func (v *village) resume(from mpc.Checkpoint) {
 	v.coordinator = mpc.Resume(testsite.Parse(v.t, v.changes.Replace(villageTerms)+"- {name: farm, bus: 18}\n- {name: dairy, bus: 25}"), from)
 	v.coordinator.Reach(v)
 }
 
-func (v *village) restart(hub string, from ledger.Checkpoint) {
+func (v *village) restart(hub string, from mpc.Checkpoint) {
 	site, err := v.models.Site.ForAgent(hub)
 	if err != nil {
 		v.t.Fatal(err)
@@ -87,7 +87,7 @@ func (v *village) restart(hub string, from ledger.Checkpoint) {
 }
 
 // stored takes a checkpoint through its JSON, as a ledger does.
-func (v *village) stored(s ledger.Checkpoint) (restored ledger.Checkpoint) {
+func (v *village) stored(s mpc.Checkpoint) (restored mpc.Checkpoint) {
 	text, err := json.Marshal(s)
 	if err == nil {
 		err = json.Unmarshal(text, &restored)
@@ -95,7 +95,7 @@ func (v *village) stored(s ledger.Checkpoint) (restored ledger.Checkpoint) {
 	if err != nil {
 		v.t.Fatal(err)
 	}
-	restored.Plan, restored.Ledger.Unsettled = s.Plan, s.Ledger.Unsettled
+	restored.Plan, restored.Billing.Unsettled = s.Plan, s.Billing.Unsettled
 	return restored
 }
 
@@ -273,7 +273,7 @@ func TestTheMeterStandsInForABaselineThatNeverComes(t *testing.T) {
 func TestAnAgentThatLostItsStateGetsANewPlanAndTheStatementSaysSo(t *testing.T) {
 	v := newVillage(t)
 	v.run(4)
-	v.restart("dairy", ledger.Checkpoint{})
+	v.restart("dairy", mpc.Checkpoint{})
 	if v.run(1); v.plans != 3 || v.agents["dairy"].Fallback() != "" {
 		t.Errorf("after %d plans, the dairy falls back to %q", v.plans, v.agents["dairy"].Fallback())
 	}

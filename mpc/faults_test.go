@@ -1,7 +1,6 @@
 package mpc_test
 
 import (
-	"context"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -20,7 +19,7 @@ import (
 func TestALatePlanFallsBackToTheLastAndThenToEachHubAlone(t *testing.T) {
 	r := newRig(t, "horizon: 2h"+street)
 	r.step(midnight)
-	r.Hurry = func(ctx context.Context) (context.Context, context.CancelFunc) { return context.WithTimeout(ctx, 0) }
+	r.PlanTimeout = -1 // it has always run out
 	for h, want := range []string{wire.LastPlan, wire.Alone} {
 		now := hour(float64(h + 1))
 		_, err := r.Step(t.Context(), now)
@@ -28,7 +27,7 @@ func TestALatePlanFallsBackToTheLastAndThenToEachHubAlone(t *testing.T) {
 			t.Errorf("hour %d falls back to %q, with the setpoints %v", h+1, r.Fallback(), r.Setpoints())
 		}
 	}
-	if r.Hurry = nil; r.step(hour(3)).Plan == nil || r.Fallback() != "" {
+	if r.PlanTimeout = 0; r.step(hour(3)).Plan == nil || r.Fallback() != "" {
 		t.Error("planning did not resume")
 	}
 	s := r.close(hour(4))
@@ -90,7 +89,7 @@ func TestSetpointsThatNeverWentOutTradeNothing(t *testing.T) {
 // restart goes on from a checkpoint that has been through its stored form.
 func (r rig) restart(site string) rig {
 	r.t.Helper()
-	before, after := r.Checkpoint(), ledger.Checkpoint{}
+	before, after := r.Checkpoint(), mpc.Checkpoint{}
 	text, err := json.Marshal(before)
 	if err == nil {
 		err = json.Unmarshal(text, &after)
@@ -98,7 +97,7 @@ func (r rig) restart(site string) rig {
 	if err != nil {
 		r.t.Fatal(err)
 	}
-	after.Plan, after.Ledger.Unsettled = before.Plan, before.Ledger.Unsettled
+	after.Plan, after.Billing.Unsettled = before.Plan, before.Billing.Unsettled
 	return rig{mpc.Resume(patient(r.t, site), after), r.t}
 }
 

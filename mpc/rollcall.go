@@ -2,42 +2,49 @@ package mpc
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"time"
 
+	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
 // Reach gives the controller its way to the private hubs' agents.
 func (c *Controller) Reach(agents wire.Agents) { c.ledger.Agents = agents }
 
-// rollCall finds the hubs that have been silent for their timeout, or whose agents
-// do not answer. It reports whether the last plan no longer fits: they differ from
-// the last step's, or an agent has lost that plan.
+// Missing names the hubs that are out of trading for their silence.
+func (c *Controller) Missing() []string { return c.state.Missing }
+
+// rollCall finds the missing hubs: those that have been silent for their timeout, or whose agents
+// do not answer. It reports whether the last plan no longer fits, because other hubs are missing
+// now, or because an agent has lost that plan.
 func (c *Controller) rollCall(ctx context.Context, now time.Time) (changed bool) {
-	s, before, replies := &c.state, c.state.Missing, c.callAgents(ctx)
-	s.Missing, c.unreachable = nil, nil
+	s := &c.state
+	missingBefore := s.Missing
+	replies := c.callAgents(ctx)
+	s.Missing = nil
+	c.unreachable = nil
 	for i, h := range c.community.Site.Hubs {
-		reply, answered := replies[h.Name]
-		if h.Private && !answered {
-			c.unreachable = append(c.unreachable, i)
+		if s.Heard[h.Name].IsZero() { // a new hub gets its timeout to speak up
+			s.Heard[h.Name] = now
 		}
-		if silent := c.silent(i, now); silent || h.Private && !answered {
+		reply, answered := replies[h.Name]
+		switch {
+		case h.Private && !answered:
+			c.unreachable = append(c.unreachable, i)
 			s.Missing = append(s.Missing, h.Name)
-		} else if h.Private && len(s.Plan) > 0 && !reply.Plan.Equal(s.Plan[0].Agreement.Plan) {
+		case c.silent(h, now):
+			s.Missing = append(s.Missing, h.Name)
+		case h.Private && len(s.Plan) > 0 && !reply.Plan.Equal(s.Plan[0].Agreement.Plan):
 			changed = true
 		}
 	}
-	return changed || !slices.Equal(before, s.Missing)
+	return changed || !slices.Equal(missingBefore, s.Missing)
 }
 
-// silent gives a new hub its timeout to speak up.
-func (c *Controller) silent(hub int, now time.Time) bool {
-	h, heard := c.community.Site.Hubs[hub], c.state.Heard
-	if heard[h.Name].IsZero() {
-		heard[h.Name] = now
-	}
-	return now.Sub(heard[h.Name]) >= h.Timeout
+func (c *Controller) silent(h config.Hub, now time.Time) bool {
+	return now.Sub(c.state.Heard[h.Name]) >= h.Timeout
 }
 
 func (c *Controller) callAgents(ctx context.Context) map[string]wire.Reply {
@@ -51,8 +58,20 @@ func (c *Controller) callAgents(ctx context.Context) map[string]wire.Reply {
 	return c.ledger.Agents.Ask(ctx, requests)
 }
 
-// leaveOut adds to the missing hubs, which stay in the site's order.
-func (c *Controller) leaveOut(names []string) {
+// silenceWarnings names the missing hubs, except the unreachable ones, which the clearing names.
+func (c *Controller) silenceWarnings() []string {
+	const format = "hub %s has not reported since %s, and so does not trade"
+	var warnings []string
+	for _, name := range c.state.Missing {
+		if !slices.Contains(c.unreachable, c.community.HubIndex(name)) {
+			warnings = append(warnings, fmt.Sprintf(format, name, stamp(c.state.Heard[name])))
+		}
+	}
+	return warnings
+}
+
+// addMissing adds to the missing hubs, which stay in the site's order.
+func (c *Controller) addMissing(names []string) {
 	var missing []string
 	for _, h := range c.community.Hubs {
 		if slices.Contains(names, h.Name) || slices.Contains(c.state.Missing, h.Name) {
@@ -60,24 +79,4 @@ func (c *Controller) leaveOut(names []string) {
 		}
 	}
 	c.state.Missing = missing
-}
-
-// Missing names the hubs that are out of trading for their silence.
-func (c *Controller) Missing() []string { return c.state.Missing }
-
-// Orders returns the latest step's for the private hubs, by hub.
-func (c *Controller) Orders() map[string]wire.Order {
-	orders, e := map[string]wire.Order{}, c.state.Current
-	if e == nil || c.community.Private() == nil {
-		return orders
-	}
-	start := c.ledger.PeriodStart()
-	for _, name := range c.community.Private() {
-		order := wire.Order{From: e.From, To: e.To, PeriodStart: start, PeriodEnd: e.PeriodEnd}
-		if p := e.Hub(c.community.Hubs[c.community.HubIndex(name)]); p != nil && p.Private != nil && p.Private.Agreed {
-			order.Agreement, order.Trades = e.Agreement, !p.Alone
-		}
-		orders[name] = order
-	}
-	return orders
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/clearing/plan"
 	"github.com/peerwatt/peerwatt/internal/present/influxschema"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 	"github.com/peerwatt/peerwatt/market"
@@ -30,8 +31,8 @@ func (r *Recorder) Plan(at time.Time, p *market.Outcome, took time.Duration) {
 
 	hubs := r.community.Hubs
 	for i, step := range p.Traded.Steps {
-		entry := ledger.NewEntry(r.community, step, p.Baseline.Steps[i], p.Rates)
-		planned := entry.AsPlanned()
+		entry := plan.NewStep(r.community, step, p.Baseline.Steps[i], p.Rates)
+		planned := ledger.AsPlanned(entry)
 		planned.Flow = step.Flow
 		r.step(planned, false)
 		r.add(influxschema.Forecast, step.From, tags{}, fields{

@@ -17,7 +17,7 @@ func backupCommand() *cobra.Command {
 To restore it, stop the daemon and put the copy into an empty data folder as ledger.db.`,
 		Args: oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return withLedger(cmd, args[0], data, func(_ *config.Site, books *ledgerdb.Store) error { return books.Backup(cmd.Context(), output) })
+			return withLedger(cmd, args[0], data, func(_ *config.Site, books *ledgerdb.DB) error { return books.Backup(cmd.Context(), output) })
 		},
 	}
 	dataFlag(cmd, &data)

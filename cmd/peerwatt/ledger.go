@@ -15,7 +15,7 @@ func dataFlag(cmd *cobra.Command, dir *string) {
 }
 
 // withLedger reads a site's ledger. The files that the site names need not exist.
-func withLedger(cmd *cobra.Command, sitePath, dir string, work func(*config.Site, *ledgerdb.Store) error) error {
+func withLedger(cmd *cobra.Command, sitePath, dir string, work func(*config.Site, *ledgerdb.DB) error) error {
 	site, err := config.Load(sitePath)
 	if err != nil {
 		return err

@@ -18,6 +18,7 @@ import (
 	"github.com/peerwatt/peerwatt/internal/present/plaintext"
 	"github.com/peerwatt/peerwatt/internal/present/view"
 	"github.com/peerwatt/peerwatt/internal/sim/simulation"
+	"github.com/peerwatt/peerwatt/mpc"
 )
 
 // simulationResult is one statement for the whole run. If that spans several
@@ -112,7 +113,7 @@ func (f *simulateFlags) run(cmd *cobra.Command, path string, change func(*config
 		return nil, result, err
 	}
 	progress, recording := showProgress(cmd, span), view.NewRecording(c, span.To.Sub(span.From))
-	statements, err := simulation.Watch(cmd.Context(), c, span, f.world.errors, func(now time.Time, state ledger.Checkpoint, books ledger.Books) {
+	statements, err := simulation.Watch(cmd.Context(), c, span, f.world.errors, func(now time.Time, state mpc.Checkpoint, books ledger.Books) {
 		if progress(now); f.report != "" {
 			recording.Add(state, books)
 		}

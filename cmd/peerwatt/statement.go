@@ -27,7 +27,7 @@ func statementCommand() *cobra.Command {
 		Short: "Print the settled periods from the ledger, also while the daemon runs",
 		Args:  oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return withLedger(cmd, args[0], f.data, func(site *config.Site, books *ledgerdb.Store) error { return f.print(cmd, site, books) })
+			return withLedger(cmd, args[0], f.data, func(site *config.Site, books *ledgerdb.DB) error { return f.print(cmd, site, books) })
 		},
 	}
 	dataFlag(cmd, &f.data)
@@ -41,7 +41,7 @@ func statementCommand() *cobra.Command {
 	return cmd
 }
 
-func (f statementFlags) print(cmd *cobra.Command, site *config.Site, books *ledgerdb.Store) error {
+func (f statementFlags) print(cmd *cobra.Command, site *config.Site, books *ledgerdb.DB) error {
 	statements, err := f.choose(cmd, site, books)
 	if err != nil {
 		return err
@@ -75,7 +75,7 @@ func (f statementFlags) print(cmd *cobra.Command, site *config.Site, books *ledg
 	return printText(cmd, after)
 }
 
-func (f statementFlags) printPage(cmd *cobra.Command, site *config.Site, books *ledgerdb.Store, statements []ledger.Statement) error {
+func (f statementFlags) printPage(cmd *cobra.Command, site *config.Site, books *ledgerdb.DB, statements []ledger.Statement) error {
 	var members []htmlpage.Member
 	for _, s := range statements {
 		settlement, err := books.Settlement(cmd.Context(), s)
@@ -87,7 +87,7 @@ func (f statementFlags) printPage(cmd *cobra.Command, site *config.Site, books *
 	return htmlpage.WriteStatements(cmd.OutOrStdout(), members)
 }
 
-func (f statementFlags) choose(cmd *cobra.Command, site *config.Site, books *ledgerdb.Store) ([]ledger.Statement, error) {
+func (f statementFlags) choose(cmd *cobra.Command, site *config.Site, books *ledgerdb.DB) ([]ledger.Statement, error) {
 	from, to := time.Time{}, time.Date(9999, time.January, 1, 0, 0, 0, 0, time.UTC)
 	var fromErr, toErr error
 	if f.from != "" {
@@ -112,7 +112,7 @@ func (f statementFlags) choose(cmd *cobra.Command, site *config.Site, books *led
 
 func (f statementFlags) shows(b ledger.HubBill) bool { return b.Name == f.hub }
 
-func (f statementFlags) printOne(cmd *cobra.Command, site *config.Site, books *ledgerdb.Store, s ledger.Statement) error {
+func (f statementFlags) printOne(cmd *cobra.Command, site *config.Site, books *ledgerdb.DB, s ledger.Statement) error {
 	if f.hub == "" && !f.json && !f.csv {
 		return printText(cmd, plaintext.Statement(site, s))
 	}

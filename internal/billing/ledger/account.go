@@ -4,110 +4,97 @@ import (
 	"slices"
 	"time"
 
-	"github.com/peerwatt/peerwatt/forecast"
+	"github.com/peerwatt/peerwatt/internal/billing/metering"
 	"github.com/peerwatt/peerwatt/internal/billing/pricing"
 	"github.com/peerwatt/peerwatt/internal/model/trade"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
-// maxAccounts bounds what an agent keeps for a coordinator that never settles.
-const maxAccounts = 1000
+const (
+	// maxAccounts bounds what an agent keeps for a coordinator that never settles.
+	maxAccounts = 1000
+	// leastScale lets a hub without any baseline cost still tell its saving.
+	leastScale = 1e-6
+	// ownHub is the position of an agent's hub, which is alone in its site.
+	ownHub = 0
+)
 
-// account is an agent's record of the steps in which it traded during one period.
+// account is an agent's record of the steps in which its hub traded during one period.
 type account struct {
 	PeriodStart time.Time `json:"period_start"`
 	Steps       int       `json:"steps"`
-	// Cost and Turnover are by how much its baseline exceeds its metered energy at the
-	// retailer's prices, which the coordinator knows.
+	// Cost and Turnover are the baseline's, less those of the metered energy at the retailer's
+	// prices. The coordinator knows the latter.
 	Cost     float64 `json:"cost"`
 	Turnover float64 `json:"turnover"`
-	// GasCost is the part of that energy which no counter shows.
+	// GasCost is the cost of the gas that no counter shows.
 	GasCost float64 `json:"gas_cost,omitzero"`
 }
 
-// Amend replaces the latest step's entry, and keeps its readings.
-func (l *Ledger) Amend(entry Entry) { l.state.Open[len(l.state.Open)-1].Entry = entry }
+// UpdateAccounts is Book for an agent. It keeps only sums, and settles nothing.
+func (l *Ledger) UpdateAccounts(now time.Time) { l.addToAccounts(l.meters.FinishReady(now)) }
 
-// Split makes two steps of the latest. Its readings so far belong to its start.
-func (l *Ledger) Split(at time.Time) {
-	first := l.state.Open[len(l.state.Open)-1]
-	rest := &openEntry{first.Entry, map[string]sum{}}
-	first.To, rest.From = at, at
-	for key, s := range first.Sums {
-		if beyond := s.Covered - at.Sub(first.From); beyond > 0 {
-			rest.Sums[key] = sum{s.KWh * beyond.Hours() / s.Covered.Hours(), beyond, s.Spread}
-			first.Sums[key] = sum{s.KWh - rest.Sums[key].KWh, s.Covered - beyond, s.Spread}
+func (l *Ledger) addToAccounts(steps []metering.Step) {
+	for _, step := range steps {
+		if !step.Planned.Hubs[ownHub].Alone {
+			l.account(step.Planned.PeriodStart).add(bookMetered(l.community, step), step.Hubs[ownHub].HasGasCounter)
 		}
 	}
-	l.state.Open = append(l.state.Open, rest)
+	l.meters.TakeReadings() // the coordinator keeps them
+	excess := max(len(l.pending.Accounts)-maxAccounts, 0)
+	l.pending.Accounts = l.pending.Accounts[excess:]
 }
 
-// Account is Book for an agent, whose site is its one hub. It keeps only sums, and
-// settles nothing.
-func (l *Ledger) Account(now time.Time) Books {
-	l.CatchUp(now)
-	return Books{Samples: l.takeSamples()}
-}
-
-// CatchUp brings the accounts up to date, and leaves the samples for the next books.
-func (l *Ledger) CatchUp(now time.Time) {
-	l.begin(now)
-	l.accountWhile(func(e *openEntry) bool { return l.ready(e, now) })
-}
-
-func (l *Ledger) accountWhile(ready func(*openEntry) bool) {
-	s := &l.state
-	for ; len(s.Open) > 0 && ready(s.Open[0]); s.Open = slices.Delete(s.Open, 0, 1) {
-		l.believe(s.Open[0])
-		if b := l.booking(s.Open[0]); !s.Open[0].Hubs[0].Alone {
-			l.addToAccount(s.Open[0].PeriodStart, b)
-		}
-	}
-	l.takeReadings() // the coordinator keeps them
-	s.Accounts = s.Accounts[max(len(s.Accounts)-maxAccounts, 0):]
-}
-
+// account returns a period's account, which it opens if there is none.
 func (l *Ledger) account(periodStart time.Time) *account {
-	s := &l.state
-	i := slices.IndexFunc(s.Accounts, func(a account) bool { return a.PeriodStart.Equal(periodStart) })
+	pending := &l.pending
+	i := slices.IndexFunc(pending.Accounts, func(a account) bool { return a.PeriodStart.Equal(periodStart) })
 	if i < 0 {
-		i, s.Accounts = len(s.Accounts), append(s.Accounts, account{PeriodStart: periodStart})
+		i = len(pending.Accounts)
+		pending.Accounts = append(pending.Accounts, account{PeriodStart: periodStart})
 	}
-	return &s.Accounts[i]
+	return &pending.Accounts[i]
 }
 
-func (l *Ledger) addToAccount(periodStart time.Time, b Booking) {
-	a, h, prices := l.account(periodStart), b.Hubs[0], forecast.Prices{Buy: b.Buy, Sell: b.Sell, Gas: b.Gas}
-	baseline, baselineTurnover := h.Baseline.Cost(prices, b.Hours())
-	metered, meteredTurnover := h.Metered.Cost(prices, b.Hours())
-	a.Steps, a.Cost, a.Turnover = a.Steps+1, a.Cost+baseline+h.Adjustment-metered, a.Turnover+baselineTurnover-meteredTurnover
-	if l.state.Tracks[key(h.Name, gasSignal)] == nil {
-		gas, _ := trade.Meter{GasKW: h.Metered.GasKW}.Cost(prices, b.Hours())
-		a.GasCost += gas
+func (a *account) add(b Booking, hasGasCounter bool) {
+	own := b.Hubs[ownHub]
+	prices := b.HubPrices(ownHub)
+	baselineCost, baselineTurnover := own.Baseline.Cost(prices, b.Hours())
+	meteredCost, meteredTurnover := own.Metered.Cost(prices, b.Hours())
+	a.Steps++
+	a.Cost = a.Cost + baselineCost + own.Adjustment - meteredCost
+	a.Turnover = a.Turnover + baselineTurnover - meteredTurnover
+	if !hasGasCounter {
+		gasCost, _ := trade.Meter{GasKW: own.Metered.GasKW}.Cost(prices, b.Hours())
+		a.GasCost += gasCost
 	}
 }
 
-// Saving answers a bill from the accounts. It reports false while some of the bill's
-// steps wait for readings.
+// Saving answers the coordinator's bill from the accounts. It reports false while some of the
+// bill's steps wait for readings.
 func (l *Ledger) Saving(bill wire.Bill) (s wire.Saving, ok bool) {
-	billed := func(e *openEntry) bool { return !e.To.After(bill.To) }
-	if open := l.state.Open; bill.Final {
-		if n := len(open) - 1; n >= 0 && open[n].From.Before(bill.To) && !billed(open[n]) {
-			l.Split(bill.To)
+	if bill.Final {
+		l.addToAccounts(l.meters.FinishUntil(bill.To))
+	}
+	for _, open := range l.meters.OpenSteps() {
+		if !open.To.After(bill.To) && !open.Hubs[ownHub].Alone {
+			return wire.Saving{}, false
 		}
-		l.accountWhile(billed)
 	}
-	if slices.ContainsFunc(l.state.Open, func(e *openEntry) bool { return billed(e) && !e.Hubs[0].Alone }) {
-		return s, false
-	}
-	// Periods are settled in order, so those before this one are done with.
-	l.state.Accounts = slices.DeleteFunc(l.state.Accounts, func(a account) bool { return a.PeriodStart.Before(bill.From) })
+	// Periods are settled in order, so the earlier ones are done with.
+	l.pending.Accounts = slices.DeleteFunc(l.pending.Accounts, func(a account) bool {
+		return a.PeriodStart.Before(bill.From)
+	})
 	a := l.account(bill.From)
-	m := pricing.Member{BaselineCost: bill.MeteredCost + a.GasCost + a.Cost, BaselineTurnover: bill.MeteredTurnover + a.GasCost + a.Turnover}
-
-	// A hub without any baseline still has a saving to tell.
-	const leastScale = 1e-6
-	s = wire.Saving{Scale: max(m.Scale(), leastScale), Steps: a.Steps, GasCost: a.GasCost}
-	s.Relative = (m.BaselineCost - bill.Cost - a.GasCost) / s.Scale
-	return s, true
+	member := pricing.Member{
+		BaselineCost:     bill.MeteredCost + a.GasCost + a.Cost,
+		BaselineTurnover: bill.MeteredTurnover + a.GasCost + a.Turnover,
+	}
+	scale := max(member.Scale(), leastScale)
+	return wire.Saving{
+		Relative: (member.BaselineCost - bill.Cost - a.GasCost) / scale,
+		Scale:    scale,
+		Steps:    a.Steps,
+		GasCost:  a.GasCost,
+	}, true
 }

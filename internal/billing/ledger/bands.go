@@ -1,33 +1,43 @@
 package ledger
 
-import "github.com/peerwatt/peerwatt/config"
+import (
+	"github.com/peerwatt/peerwatt/config"
+	"github.com/peerwatt/peerwatt/internal/clearing/plan"
+)
 
-// bands says between which two prices a trade's may lie.
+// bands says between which two prices a trade's price may lie.
 type bands struct {
-	caps  *config.PriceCaps
+	caps *config.PriceCaps // nil if the site has none
+	// fixed holds the prices that pairs have agreed, by buyer's and seller's name.
 	fixed map[[2]string]float64
 }
 
 func newBands(m config.Market) bands {
-	b := bands{m.PriceCaps, map[[2]string]float64{}}
+	b := bands{caps: m.PriceCaps, fixed: map[[2]string]float64{}}
 	if m.Pairs == nil {
 		return b
 	}
-	for _, p := range m.Pairs.List {
-		if p.Price != nil {
-			b.fixed[[2]string{p.A, p.B}], b.fixed[[2]string{p.B, p.A}] = *p.Price, *p.Price
+	for _, pair := range m.Pairs.List {
+		if pair.Price != nil {
+			b.fixed[[2]string{pair.A, pair.B}] = *pair.Price
+			b.fixed[[2]string{pair.B, pair.A}] = *pair.Price
 		}
 	}
 	return b
 }
 
-// between returns the retailer's two prices, as far as the caps allow, or the pair's own twice.
-func (b bands) between(buyer, seller string, t Terms) (sell, buy float64) {
-	if price, fixed := b.fixed[[2]string{buyer, seller}]; fixed {
+// of returns the seller's sell price and the buyer's buy price, as far as the caps allow. For a
+// pair with a price of its own, it returns that price twice.
+func (b bands) of(step Booking, t plan.Trade) (sell, buy float64) {
+	if price, ok := b.fixed[[2]string{step.Hubs[t.Buyer].Name, step.Hubs[t.Seller].Name}]; ok {
 		return price, price
 	}
+	return b.capped(step.HubPrices(t.Seller).Sell), b.capped(step.HubPrices(t.Buyer).Buy)
+}
+
+func (b bands) capped(price float64) float64 {
 	if b.caps == nil {
-		return t.Sell, t.Buy
+		return price
 	}
-	return min(max(t.Sell, b.caps.Min), b.caps.Max), min(max(t.Buy, b.caps.Min), b.caps.Max)
+	return min(max(price, b.caps.Min), b.caps.Max)
 }

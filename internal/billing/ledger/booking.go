@@ -2,17 +2,19 @@ package ledger
 
 import (
 	"slices"
+	"time"
 
 	"github.com/peerwatt/peerwatt/forecast"
+	"github.com/peerwatt/peerwatt/internal/billing/metering"
+	"github.com/peerwatt/peerwatt/internal/clearing/plan"
+	"github.com/peerwatt/peerwatt/internal/model/community"
 	"github.com/peerwatt/peerwatt/internal/model/grid"
-	"github.com/peerwatt/peerwatt/internal/model/hub"
 	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
-// Booking is a step as it was billed. A statement follows from its period's
-// bookings alone.
+// Booking is a step as it was billed. A statement follows from its period's bookings alone.
 type Booking struct {
-	Terms
+	plan.Terms
 	Hubs   []BookedHub
 	Trades []Trade
 	// Flow is the AC flow of the metered draws. Only a new booking can have one.
@@ -24,142 +26,180 @@ type BookedHub struct {
 	Name         string
 	Demand       forecast.Demand
 	PlannedNetKW float64
-	// Baseline is the baseline's setpoints, replayed on the measured demand and sun.
-	Metered, Baseline trade.Meter
-	// Correction is what late readings add to the estimates of earlier steps, as
-	// if it flowed in this one. It counts for the baseline too, and is not traded.
-	Correction trade.Meter
-	// Adjustment is the money that the baseline's cost has beyond its energy at the step's
-	// prices: the wear and the utility that trading changed, and its own grid price.
+	Metered      trade.Meter
+	// Baseline is what the meters would have shown without trading: the baseline's setpoints,
+	// replayed on the measured demand and sun.
+	Baseline trade.Meter
+	// Late is what late readings add to the estimates of earlier steps, as if it flowed in this
+	// one. It counts for the baseline too, and is not traded.
+	Late trade.Meter
+	// Adjustment is the money in the baseline's cost beyond its energy at the step's prices: the
+	// wear and the utility that trading changed, and the baseline's own grid price.
 	Adjustment float64
-	// Estimated is set if the meters did not cover the step, and Guessed if the
-	// baseline lacks measured demand or sun.
-	Estimated, Guessed bool
+	// Estimated is set if the meters did not cover the step.
+	Estimated bool
+	// Guessed is set if the baseline lacks measured demand or sun.
+	Guessed bool
 
-	// A Private hub's Baseline is its Metered energy, and its agent accounts for the
-	// difference when the period is settled. shiftKW is what trading was planned to
-	// add to its draw. Only a new booking has these two.
+	// A Private hub's Baseline is its Metered energy, and its agent accounts for the difference
+	// when the period is settled. Only a new booking tells this.
 	Private bool
+	// shiftKW is what trading was planned to add to a private hub's draw.
 	shiftKW float64
+}
+
+// Trade is what one hub bought from another in a step.
+type Trade struct {
+	plan.Trade
+	KW    float64 // as delivered
+	Price float64 // per kWh; set by settling, if KW is above zero
 }
 
 // BaselineNetKW returns the draw from the feeder without trading.
 func (b BookedHub) BaselineNetKW() float64 { return b.Baseline.NetKW() - b.shiftKW }
 
-// Retail returns each hub's business with the retailer.
+// CompareStart orders the booking's start against a time, for a binary search.
+func (b Booking) CompareStart(t time.Time) int { return b.From.Compare(t) }
+
+// Retail returns each hub's business with its retailer.
 func (b Booking) Retail() []trade.Meter {
-	bought := make([]float64, len(b.Hubs))
+	boughtKW := make([]float64, len(b.Hubs))
 	for _, t := range b.Trades {
-		bought[t.Buyer] += t.KW
-		bought[t.Seller] -= t.KW
+		boughtKW[t.Buyer] += t.KW
+		boughtKW[t.Seller] -= t.KW
 	}
 	retail := make([]trade.Meter, len(b.Hubs))
-	for h, each := range b.Hubs {
-		retail[h] = each.Metered.Retail(bought[h])
+	for h, booked := range b.Hubs {
+		retail[h] = booked.Metered.Retail(boughtKW[h])
 	}
 	return retail
 }
 
-// booking works out what happened in a step, from the readings that it has.
-func (l *Ledger) booking(e *openEntry) Booking {
-	b := Booking{Terms: e.Terms, Trades: slices.Clone(e.Trades)}
-	var netKW []float64
-	for _, p := range e.Hubs {
-		booked := l.bookHub(e, p)
-		b.Hubs, netKW = append(b.Hubs, booked), append(netKW, booked.Metered.NetKW())
+// AsPlanned books a step as if everything had gone to plan.
+func AsPlanned(step plan.Step) Booking {
+	b := Booking{Terms: step.Terms}
+	for _, planned := range step.Hubs {
+		b.Hubs = append(b.Hubs, BookedHub{
+			Name:         planned.Name,
+			Demand:       planned.Demand(),
+			PlannedNetKW: planned.NetKW(),
+			Metered:      planned.Meter(),
+			Baseline:     planned.BaselineMeter(),
+			Adjustment:   planned.OwnCostSaved() * step.Hours(),
+			Private:      planned.Private != nil,
+		})
 	}
+	for _, t := range step.Trades {
+		b.Trades = append(b.Trades, Trade{Trade: t, KW: t.PlannedKW})
+	}
+	b.raisePrices(step)
+	return b
+}
 
-	planned := make([]trade.Trade, len(b.Trades))
-	for i, t := range b.Trades {
+// bookMetered books a step as the meters show it.
+func bookMetered(c *community.Community, step metering.Step) Booking {
+	b := Booking{Terms: step.Planned.Terms}
+	b.Notes = step.Notes
+	for h, planned := range step.Planned.Hubs {
+		b.Hubs = append(b.Hubs, bookHub(planned, step.Hubs[h], b.Hours()))
+	}
+	b.deliver(step.Planned.Trades)
+	b.raisePrices(step.Planned)
+	b.measureLosses(c, step.LoadFactor)
+	return b
+}
+
+func bookHub(planned plan.Hub, flowed metering.Hub, hours float64) BookedHub {
+	b := BookedHub{
+		Name:         planned.Name,
+		Demand:       flowed.Demand,
+		PlannedNetKW: planned.NetKW(),
+		Metered:      flowed.Metered,
+		Baseline:     flowed.Metered,
+		Late:         flowed.Late,
+		Adjustment:   planned.OwnCostSaved() * hours,
+		Estimated:    flowed.Estimated,
+		Private:      planned.Private != nil,
+	}
+	switch {
+	case planned.Alone: // it is its own baseline
+	case b.Private:
+		b.shiftKW = planned.Private.NetKW - planned.Private.BaselineNetKW
+	default:
+		// A draw that swings through zero within the step would also do so alone.
+		swingKW := min(b.Metered.ImportKW, b.Metered.ExportKW)
+		b.Baseline = flowed.Replay(planned.Baseline)
+		b.Baseline.ImportKW += swingKW
+		b.Baseline.ExportKW += swingKW
+		b.Guessed = flowed.Guessed
+	}
+	return b
+}
+
+// deliver books the planned trades, shrunk to what the meters bear out.
+func (b *Booking) deliver(trades []plan.Trade) {
+	netKW := make([]float64, len(b.Hubs))
+	for h, booked := range b.Hubs {
+		netKW[h] = booked.Metered.NetKW()
+	}
+	planned := make([]trade.Trade, len(trades))
+	for i, t := range trades {
 		planned[i] = trade.Trade{Buyer: t.Buyer, Seller: t.Seller, KW: t.PlannedKW}
 	}
+	// The delivered trades keep their order, but lack those that shrank to nothing.
 	delivered := trade.Deliver(planned, netKW)
-	for i, t := range b.Trades { // both are in the same order
+	for _, t := range trades {
+		booked := Trade{Trade: t}
 		if len(delivered) > 0 && delivered[0].Buyer == t.Buyer && delivered[0].Seller == t.Seller {
-			b.Trades[i].KW, delivered = delivered[0].KW, delivered[1:]
+			booked.KW = delivered[0].KW
+			delivered = delivered[1:]
 		}
+		b.Trades = append(b.Trades, booked)
 	}
-	e.price(&b)
-	l.bookLosses(&b, e)
-	l.sampleDemands(e, b)
-	return b
 }
 
-func (l *Ledger) bookHub(e *openEntry, p PlannedHub) BookedHub {
-	b := BookedHub{Name: p.Name, PlannedNetKW: p.NetKW()}
-	// A signal that is expected to be zero, such as the gas of a hub without a
-	// burner, is not missed.
-	mean := func(signal string, standInKW float64, missed *bool) float64 {
-		kw, measured := e.Sums[key(p.Name, signal)].mean(e.To.Sub(e.From), standInKW)
-		*missed = *missed || !measured && (kw != 0 || signal == importSignal)
-		return kw
+// raisePrices applies the prices that rise with what flowed: a quadratic tariff, and the grid
+// price. The baseline would have met another grid price, which goes into its adjustment.
+func (b *Booking) raisePrices(step plan.Step) {
+	for i, t := range b.Trades {
+		b.Trades[i].Tariff += step.Quadratic * t.KW
 	}
-	b.Demand = forecast.Demand{ElectricityKW: mean(electricitySignal, p.ElectricityKW, &b.Guessed), HeatKW: mean(heatSignal, p.HeatKW, &b.Guessed)}
-	sun := make([]float64, len(p.Devices))
-	for i, device := range p.Devices {
-		sun[i] = mean(sunSignal+device, p.SunKW[i], &b.Guessed)
+	var totalKW, baselineKW float64
+	for _, h := range b.Hubs {
+		totalKW += h.Metered.NetKW()
+		baselineKW += h.BaselineNetKW()
 	}
-	h := l.community.HubIndex(p.Name)
-	replay := func(operations []hub.Operation) trade.Meter {
-		if h >= 0 && p.fits(l.community.Hubs[h]) {
-			operations = l.community.Hubs[h].Replay(operations, b.Demand, sun, e.Temperature)
-		} else { // the hub has since left or changed, and its model with it
-			b.Guessed = true
-		}
-		return trade.Steady(hub.Totals(b.Demand, operations))
+	b.Buy += step.Slope * totalKW
+	b.Sell += step.Slope * totalKW
+	for i, h := range b.Hubs {
+		b.Hubs[i].Adjustment += step.Slope * (baselineKW*h.BaselineNetKW() - totalKW*h.Baseline.NetKW()) * b.Hours()
 	}
-
-	meter := func(signal string, standInKW float64) (kw, correctionKW float64) {
-		if t := l.state.Tracks[key(p.Name, signal)]; t != nil {
-			t.assume(e.From, e.To, standInKW)
-			correctionKW, t.CorrectionKWh = t.CorrectionKWh/e.Hours(), 0
-		}
-		return mean(signal, standInKW, &b.Estimated), correctionKW
-	}
-	expected := replay(p.Planned)
-	if b.Private = p.Private != nil; b.Private {
-		expected, _ = p.meters()
-	}
-	b.Metered.ImportKW, b.Correction.ImportKW = meter(importSignal, expected.ImportKW)
-	b.Metered.ExportKW, b.Correction.ExportKW = meter(exportSignal, expected.ExportKW)
-	b.Metered.GasKW, b.Correction.GasKW = meter(gasSignal, expected.GasKW)
-
-	// A draw that swings through zero within the step would also do so alone.
-	swingKW := min(b.Metered.ImportKW, b.Metered.ExportKW)
-	b.Baseline = replay(p.Baseline)
-	b.Baseline.ImportKW += swingKW
-	b.Baseline.ExportKW += swingKW
-	if p.Alone || b.Private {
-		b.Baseline, b.Guessed = b.Metered, false
-	}
-	b.Adjustment = p.adjustment() * e.Hours()
-	if !p.Alone && b.Private {
-		b.shiftKW = p.Private.NetKW - p.Private.BaselineNetKW
-	}
-	return b
 }
 
-// bookLosses replaces the planned losses by those of the metered draws, unless a
-// hub has since left the feeder.
-func (l *Ledger) bookLosses(b *Booking, e *openEntry) {
-	network := l.community.Network
-	if network == nil {
+// measureLosses replaces the planned losses by those of the metered draws, unless a hub has
+// since left the feeder.
+func (b *Booking) measureLosses(c *community.Community, loadFactor float64) {
+	if c.Network == nil {
 		return
 	}
-	metered, baseline := make([]float64, len(l.community.Hubs)), make([]float64, len(l.community.Hubs))
-	for _, each := range b.Hubs {
-		h := l.community.HubIndex(each.Name)
+	meteredKW := make([]float64, len(c.Hubs))
+	baselineKW := make([]float64, len(c.Hubs))
+	for _, booked := range b.Hubs {
+		h := c.HubIndex(booked.Name)
 		if h < 0 {
 			return
 		}
-		metered[h], baseline[h] = each.Metered.NetKW(), each.BaselineNetKW()
+		meteredKW[h] = booked.Metered.NetKW()
+		baselineKW[h] = booked.BaselineNetKW()
 	}
-	loadFactor := l.loadFactor(e, b, metered)
-	flow, err := network.Flow(loadFactor, metered)
-	baselineFlow, baselineErr := network.Flow(loadFactor, baseline)
+	flow, err := c.Network.Flow(loadFactor, meteredKW)
+	baselineFlow, baselineErr := c.Network.Flow(loadFactor, baselineKW)
 	if err != nil || baselineErr != nil {
-		b.Notes = append(slices.Clip(b.Notes), "some readings exceed what the feeder can carry, so the planned losses stand in; check the meters' units")
+		const note = "some readings exceed what the feeder can carry, so the planned losses stand in; check the meters' units"
+		b.Notes = append(slices.Clip(b.Notes), note)
 		return
 	}
-	b.Flow, b.LossKW, b.BaselineLossKW = flow, flow.LossKW(), baselineFlow.LossKW()
+	b.Flow = flow
+	b.LossKW = flow.LossKW()
+	b.BaselineLossKW = baselineFlow.LossKW()
 }

@@ -7,107 +7,154 @@ import (
 	"slices"
 	"time"
 
+	"github.com/peerwatt/peerwatt/internal/clearing/plan"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
+
+// turnoverPerScale undoes the rule that a scale is at least a tenth of the turnover.
+const turnoverPerScale = 10
 
 // orderCount says in how many steps of a period each private hub was in the market.
 type orderCount struct {
 	PeriodEnd time.Time      `json:"period_end"`
-	Steps     map[string]int `json:"steps"`
+	Steps     map[string]int `json:"steps"` // by hub
 }
 
 // Disclosure is what a private hub has told of a period.
 type Disclosure struct {
-	Saving *wire.Saving // nil if nothing
-	// Steps counts those that it should cover.
+	Saving *wire.Saving // nil if it has told nothing
+	// Steps counts the steps that the saving should cover.
 	Steps int
 }
 
-func (l *Ledger) orders(periodEnd time.Time) int {
-	return slices.IndexFunc(l.state.Orders, func(o orderCount) bool { return o.PeriodEnd.Equal(periodEnd) })
+// orderedSteps returns a period's counts by hub, or nil if no private hub was in the market.
+func (l *Ledger) orderedSteps(periodEnd time.Time) map[string]int {
+	for _, o := range l.pending.Orders {
+		if o.PeriodEnd.Equal(periodEnd) {
+			return o.Steps
+		}
+	}
+	return nil
 }
 
 // PeriodStart returns when the period of the latest step began.
 func (l *Ledger) PeriodStart() (start time.Time) {
-	var terms []Terms
-	for _, b := range l.state.Unsettled {
-		terms = append(terms, b.Terms)
+	var steps []plan.Terms
+	for _, booked := range l.pending.Unsettled {
+		steps = append(steps, booked.Terms)
 	}
-	for _, e := range l.state.Open {
-		terms = append(terms, e.Terms)
+	for _, open := range l.meters.OpenSteps() {
+		steps = append(steps, open.Terms)
 	}
-	for i := len(terms) - 1; i >= 0 && terms[i].PeriodEnd.Equal(terms[len(terms)-1].PeriodEnd); i-- {
-		start = terms[i].From
+	for _, step := range slices.Backward(steps) {
+		if !step.PeriodEnd.Equal(steps[len(steps)-1].PeriodEnd) {
+			break
+		}
+		start = step.From
 	}
 	return start
 }
 
-func (l *Ledger) countOrders(e Entry) {
-	for _, p := range e.Hubs {
-		if p.Private == nil || p.Alone {
+func (l *Ledger) countOrders(step plan.Step) {
+	for _, planned := range step.Hubs {
+		if planned.Private == nil || planned.Alone {
 			continue
 		}
-		if l.orders(e.PeriodEnd) < 0 {
-			l.state.Orders = append(l.state.Orders, orderCount{e.PeriodEnd, map[string]int{}})
+		counts := l.orderedSteps(step.PeriodEnd)
+		if counts == nil {
+			counts = map[string]int{}
+			l.pending.Orders = append(l.pending.Orders, orderCount{PeriodEnd: step.PeriodEnd, Steps: counts})
 		}
-		l.state.Orders[l.orders(e.PeriodEnd)].Steps[p.Name]++
+		counts[planned.Name]++
 	}
 }
 
-// disclose asks the private hubs for their savings in a period. It reports whether
-// all have answered that are still private; the others' agents may have stopped.
+// askForSavings asks the private hubs' agents about a period. It is complete once every hub
+// that is still private has answered; the others' agents may have stopped.
 //
-// A saving changes with the payments by one over its scale, so the mediators need
-// to ask only once.
-func (l *Ledger) disclose(ctx context.Context, steps []Booking, final bool) (disclosures map[string]Disclosure, complete bool) {
-	i := l.orders(steps[0].PeriodEnd)
-	if i < 0 {
+// A relative saving changes with the payments by one over its scale, so one question is enough
+// for the whole mediation.
+func (l *Ledger) askForSavings(
+	ctx context.Context, steps []Booking, final bool,
+) (disclosures map[string]Disclosure, complete bool) {
+	counts := l.orderedSteps(steps[0].PeriodEnd)
+	if counts == nil {
 		return nil, true
 	}
-	t, requests := newTally(steps), map[string]wire.Request{}
-	for name := range l.state.Orders[i].Steps {
+	t := newTally(steps)
+	requests := map[string]wire.Request{}
+	for name := range counts {
 		b := t.bill(name)
 		requests[name] = wire.Request{Bill: &wire.Bill{
-			From: steps[0].From, To: steps[len(steps)-1].To, Final: final,
-			Cost: b.EnergyCost + b.TariffPaid, MeteredCost: b.BaselineCost, MeteredTurnover: b.BaselineTurnover,
+			From:            steps[0].From,
+			To:              steps[len(steps)-1].To,
+			Cost:            b.EnergyCost + b.TariffPaid,
+			MeteredCost:     b.BaselineCost,
+			MeteredTurnover: b.BaselineTurnover,
+			Final:           final,
 		}}
 	}
 	var replies map[string]wire.Reply
 	if l.Agents != nil {
 		replies = l.Agents.Ask(ctx, requests)
 	}
-	disclosures, complete = map[string]Disclosure{}, true
-	for name, count := range l.state.Orders[i].Steps {
+
+	disclosures = map[string]Disclosure{}
+	complete = true
+	for name, count := range counts {
 		d := Disclosure{Steps: count}
 		if reply := replies[name]; reply.Declined == "" {
 			d.Saving = reply.Saving
 		}
-		disclosures[name], complete = d, complete && (d.Saving != nil || !slices.Contains(l.community.Private(), name))
+		disclosures[name] = d
+		if d.Saving == nil && slices.Contains(l.community.Private(), name) {
+			complete = false
+		}
 	}
 	return disclosures, complete
 }
 
-// complete gives the private hubs the baselines that their savings imply, and warns
-// of those that fall short.
-func (t *tally) complete(disclosures map[string]Disclosure, money minorUnits) (warnings []string) {
+// applyDisclosures gives the private hubs the baselines that their savings imply. It warns of
+// disclosures that fall short.
+func (t *tally) applyDisclosures(disclosures map[string]Disclosure, money minorUnits) (warnings []string) {
+	const (
+		estimatedGas = "hub %s: its gas is its agent's estimate, for lack of a counter"
+		incomplete   = "hub %s: its agent gave the baseline of %d of %d steps in the market; " +
+			"for any others, its metered energy at the retailer's prices stands in"
+	)
 	for h := range t.bills {
-		b := &t.bills[h]
-		d, private := disclosures[b.Name]
-		covered := 0
-		if s := d.Saving; s != nil && s.Steps <= d.Steps {
-			if b.EnergyCost, b.AgentGasCost = b.EnergyCost+s.GasCost, money.round(s.GasCost); b.AgentGasCost != 0 {
-				warnings = append(warnings, fmt.Sprintf("hub %s: its gas is its agent's estimate, for lack of a counter", b.Name))
-			}
-			b.Private, covered, b.BaselineCost = true, s.Steps, b.EnergyCost+b.TariffPaid+s.Relative*s.Scale
-			// The turnover is told only where it sets the scale.
-			if b.BaselineTurnover = min(b.BaselineTurnover, 10*s.Scale); s.Scale > math.Abs(b.BaselineCost)*(1+1e-9) {
-				b.BaselineTurnover = 10 * s.Scale
-			}
+		bill := &t.bills[h]
+		d, private := disclosures[bill.Name]
+		if !private {
+			continue
 		}
-		if private && covered != d.Steps {
-			warnings = append(warnings, fmt.Sprintf("hub %s: its agent gave the baseline of %d of %d steps in the market; for any others, its metered energy at the retailer's prices stands in",
-				b.Name, covered, d.Steps))
+		covered := 0
+		if d.Saving != nil && d.Saving.Steps <= d.Steps {
+			covered = d.Saving.Steps
+			bill.applySaving(*d.Saving, money)
+		}
+		if bill.AgentGasCost != 0 {
+			warnings = append(warnings, fmt.Sprintf(estimatedGas, bill.Name))
+		}
+		if covered != d.Steps {
+			warnings = append(warnings, fmt.Sprintf(incomplete, bill.Name, covered, d.Steps))
 		}
 	}
 	return warnings
+}
+
+func (b *HubBill) applySaving(s wire.Saving, money minorUnits) {
+	b.Private = true
+	b.EnergyCost += s.GasCost
+	b.AgentGasCost = money.round(s.GasCost)
+	b.BaselineCost = b.EnergyCost + b.TariffPaid + s.Relative*s.Scale
+
+	// The scale tells the turnover only where the turnover sets it. Otherwise it is a bound.
+	const roundingError = 1e-9
+	turnover := turnoverPerScale * s.Scale
+	if s.Scale > math.Abs(b.BaselineCost)*(1+roundingError) {
+		b.BaselineTurnover = turnover
+	} else {
+		b.BaselineTurnover = min(b.BaselineTurnover, turnover)
+	}
 }

@@ -7,15 +7,14 @@ import (
 	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
-// Item is one line of a member's bill. A bill's items, without the baseline's,
-// add up to its cost.
+// Item is one line of a member's bill. A bill's items, without the baseline's, add up to its cost.
 type Item struct {
 	From time.Time `json:"from"`
 	To   time.Time `json:"to"`
-	// Kind is import, export or gas with the retailer, purchase or sale with a
-	// peer, tariff, or rounding. The prefix late_ marks a correction of earlier
-	// estimates, and baseline_ a part of the baseline's cost. baseline_agent is what a
-	// private hub's agent has added to that of its metered energy.
+	// Kind is import, export or gas with the retailer, purchase or sale with a peer, tariff, or
+	// rounding. The prefix late_ marks what late readings add to earlier estimates, and baseline_
+	// marks a part of the baseline's cost. baseline_agent is what a private hub's agent has added
+	// to the cost of its metered energy.
 	Kind string `json:"kind"`
 	Peer string `json:"peer,omitempty"`
 	// Amount is KWh times Price. KWh is negative for what the member sells.
@@ -25,13 +24,15 @@ type Item struct {
 	Estimated bool    `json:"estimated"`
 }
 
-// Itemised returns the statement with the lines of each bill. Given a hub, it
-// leaves out what concerns only the others.
+// Itemised returns the statement with the lines of each bill. Given a hub, it leaves out what
+// concerns only the others.
 func (s Settlement) Itemised(hub string) Statement {
-	statement, items := s.Statement, s.items()
+	statement := s.Statement
 	statement.Hubs = nil
+	lists := s.itemLists()
 	for _, bill := range s.Statement.Hubs {
-		if bill.Items = items[bill.Name]; hub == "" || bill.Name == hub {
+		if hub == "" || bill.Name == hub {
+			bill.Items = lists[bill.Name].items
 			statement.Hubs = append(statement.Hubs, bill)
 		}
 	}
@@ -39,62 +40,107 @@ func (s Settlement) Itemised(hub string) Statement {
 		return statement
 	}
 	statement.TariffPeriods = slices.Clone(statement.TariffPeriods)
-	for i, p := range statement.TariffPeriods {
-		statement.TariffPeriods[i].TariffPaid = map[string]float64{hub: p.TariffPaid[hub]}
+	for i, period := range statement.TariffPeriods {
+		statement.TariffPeriods[i].TariffPaid = map[string]float64{hub: period.TariffPaid[hub]}
 	}
 	statement.Warnings = statement.WarningsFor(hub)
 	return statement
 }
 
-func (s Settlement) items() map[string][]Item {
-	items := map[string][]Item{}
-	cost, baseline := map[string]float64{}, map[string]float64{}
-	for _, b := range s.Steps {
-		add := func(total map[string]float64, hub int, kind, peer string, kw, price float64, estimated bool) {
-			if name, kwh := b.Hubs[hub].Name, kw*b.Hours(); kwh != 0 {
-				items[name] = append(items[name], Item{b.From, b.To, kind, peer, kwh, price, kwh*price + 0, estimated})
-				total[name] += kwh * price
-			}
-		}
-		for _, t := range b.Trades {
-			buyer, seller := b.Hubs[t.Buyer], b.Hubs[t.Seller]
-			estimated := buyer.Estimated || seller.Estimated
-			add(cost, t.Buyer, "purchase", seller.Name, t.KW, t.Price, estimated)
-			add(cost, t.Seller, "sale", buyer.Name, -t.KW, t.Price, estimated)
-			if t.Tariff != 0 {
-				add(cost, t.Buyer, "tariff", seller.Name, t.KW, t.Tariff, estimated)
-				add(cost, t.Seller, "tariff", buyer.Name, t.KW, t.Tariff, estimated)
-			}
-		}
-		for h, retail := range b.Retail() {
-			hub := b.Hubs[h]
-			retailer := func(total map[string]float64, prefix string, m trade.Meter, estimated bool) {
-				add(total, h, prefix+"import", "", m.ImportKW, b.Buy, estimated)
-				add(total, h, prefix+"export", "", -m.ExportKW, b.Sell, estimated)
-				add(total, h, prefix+"gas", "", m.GasKW, b.Gas, estimated)
-			}
-			retailer(cost, "", retail, hub.Estimated)
-			retailer(cost, "late_", hub.Correction, true)
-			retailer(baseline, "baseline_", hub.Baseline, hub.Guessed)
-			retailer(baseline, "baseline_late_", hub.Correction, true)
-			if hub.Adjustment != 0 {
-				items[hub.Name] = append(items[hub.Name], Item{From: b.From, To: b.To, Kind: "baseline_adjustment", Amount: hub.Adjustment})
-				baseline[hub.Name] += hub.Adjustment
-			}
+// itemList is one hub's items, and their sums so far.
+type itemList struct {
+	items              []Item
+	cost, baselineCost float64
+}
+
+// itemLists holds the lists by hub.
+type itemLists map[string]*itemList
+
+func (lists itemLists) of(hub string) *itemList {
+	if lists[hub] == nil {
+		lists[hub] = &itemList{}
+	}
+	return lists[hub]
+}
+
+func (s Settlement) itemLists() itemLists {
+	lists := itemLists{}
+	for _, step := range s.Steps {
+		lists.addTrades(step)
+		for h, retail := range step.Retail() {
+			lists.of(step.Hubs[h].Name).addRetail(step, h, retail)
 		}
 	}
-	for _, h := range s.Statement.Hubs {
-		if h.AgentGasCost != 0 {
-			items[h.Name] = append(items[h.Name], Item{From: s.Statement.From, To: s.Statement.To, Kind: "agent_gas", Amount: h.AgentGasCost, Estimated: true})
-			cost[h.Name] += h.AgentGasCost
-		}
-		rest := "baseline_rounding"
-		if h.Private {
-			rest = "baseline_agent"
-		}
-		items[h.Name] = append(items[h.Name],
-			Item{From: s.Statement.From, To: s.Statement.To, Kind: "rounding", Amount: h.Cost - cost[h.Name]},
-			Item{From: s.Statement.From, To: s.Statement.To, Kind: rest, Amount: h.BaselineCost - baseline[h.Name]})
+	for _, bill := range s.Statement.Hubs {
+		lists.of(bill.Name).addRemainders(s.Statement, bill)
 	}
-	return items
+	return lists
+}
+
+// addEnergy completes an item from a mean power over a step, and adds its amount to a sum.
+func (l *itemList) addEnergy(sum *float64, step Booking, kw float64, item Item) {
+	item.KWh = kw * step.Hours()
+	if item.KWh == 0 {
+		return
+	}
+	item.From = step.From
+	item.To = step.To
+	item.Amount = item.KWh*item.Price + 0 // adding 0 drops the sign of a negative zero
+	l.items = append(l.items, item)
+	*sum += item.Amount
+}
+
+func (lists itemLists) addTrades(step Booking) {
+	for _, t := range step.Trades {
+		buyer := step.Hubs[t.Buyer]
+		seller := step.Hubs[t.Seller]
+		add := func(hub, peer, kind string, kw, price float64) {
+			list := lists.of(hub)
+			item := Item{Kind: kind, Peer: peer, Price: price, Estimated: buyer.Estimated || seller.Estimated}
+			list.addEnergy(&list.cost, step, kw, item)
+		}
+		add(buyer.Name, seller.Name, "purchase", t.KW, t.Price)
+		add(seller.Name, buyer.Name, "sale", -t.KW, t.Price)
+		if t.Tariff != 0 {
+			add(buyer.Name, seller.Name, "tariff", t.KW, t.Tariff)
+			add(seller.Name, buyer.Name, "tariff", t.KW, t.Tariff)
+		}
+	}
+}
+
+// addRetail lists one hub's business with its retailer in a step, with trading and without.
+func (l *itemList) addRetail(step Booking, h int, retail trade.Meter) {
+	booked := step.Hubs[h]
+	prices := step.HubPrices(h)
+	add := func(sum *float64, prefix string, m trade.Meter, estimated bool) {
+		l.addEnergy(sum, step, m.ImportKW, Item{Kind: prefix + "import", Price: prices.Buy, Estimated: estimated})
+		l.addEnergy(sum, step, -m.ExportKW, Item{Kind: prefix + "export", Price: prices.Sell, Estimated: estimated})
+		l.addEnergy(sum, step, m.GasKW, Item{Kind: prefix + "gas", Price: prices.Gas, Estimated: estimated})
+	}
+	add(&l.cost, "", retail, booked.Estimated)
+	add(&l.cost, "late_", booked.Late, true)
+	add(&l.baselineCost, "baseline_", booked.Baseline, booked.Guessed)
+	add(&l.baselineCost, "baseline_late_", booked.Late, true)
+	if booked.Adjustment != 0 {
+		item := Item{From: step.From, To: step.To, Kind: "baseline_adjustment", Amount: booked.Adjustment}
+		l.items = append(l.items, item)
+		l.baselineCost += booked.Adjustment
+	}
+}
+
+// addRemainders lists the amounts that belong to no single step, so that the items add up to the bill.
+func (l *itemList) addRemainders(s Statement, bill HubBill) {
+	add := func(kind string, amount float64, estimated bool) {
+		l.items = append(l.items, Item{From: s.From, To: s.To, Kind: kind, Amount: amount, Estimated: estimated})
+	}
+	if bill.AgentGasCost != 0 {
+		add("agent_gas", bill.AgentGasCost, true)
+		l.cost += bill.AgentGasCost
+	}
+	add("rounding", bill.Cost-l.cost, false)
+	if bill.Private {
+		add("baseline_agent", bill.BaselineCost-l.baselineCost, false)
+	} else {
+		add("baseline_rounding", bill.BaselineCost-l.baselineCost, false)
+	}
 }

@@ -9,11 +9,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+// usualDecimals serves for a currency that is not known.
+const usualDecimals = 2
+
 // Decimals returns the digits of a currency's minor unit: 2 for EUR, 0 for JPY.
 func Decimals(code string) int {
 	unit, err := currency.ParseISO(code)
 	if err != nil {
-		return 2
+		return usualDecimals
 	}
 	decimals, _ := currency.Standard.Rounding(unit)
 	return decimals
@@ -43,9 +46,12 @@ func (u minorUnits) round(amount float64) float64 { return u.sum(amount) }
 // roundBalanced rounds payments so that they add up to their rounded sum. Each is
 // rounded down, and the largest remainders get the units that are left over.
 func (u minorUnits) roundBalanced(payments []float64) []float64 {
-	whole, order, left := make([]int64, len(payments)), make([]int, len(payments)), int64(math.Round(floats.Sum(payments)*float64(u)))
+	whole := make([]int64, len(payments))
+	order := make([]int, len(payments))
+	left := int64(math.Round(floats.Sum(payments) * float64(u)))
 	for i, payment := range payments {
-		whole[i], order[i] = int64(math.Floor(payment*float64(u))), i
+		whole[i] = int64(math.Floor(payment * float64(u)))
+		order[i] = i
 		left -= whole[i]
 	}
 	remainder := func(i int) float64 { return payments[i]*float64(u) - float64(whole[i]) }

@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"testing"
 	"time"
+
+	"github.com/peerwatt/peerwatt/internal/clearing/plan"
 )
 
 func TestRoundedPaymentsStillSumToZero(t *testing.T) {
@@ -36,7 +38,7 @@ func TestManySmallTariffsKeepTheirTotal(t *testing.T) {
 	b.To = b.From.Add(time.Hour)
 	for h := range b.Hubs {
 		if b.Hubs[h].Name = fmt.Sprint(h); h%2 == 1 {
-			b.Trades = append(b.Trades, Trade{Buyer: h, Seller: h + 1, KW: 1, Tariff: 0.004})
+			b.Trades = append(b.Trades, Trade{Trade: plan.Trade{Buyer: h, Seller: h + 1, Tariff: 0.004}, KW: 1})
 		}
 	}
 	if p := tariffPeriod([]Booking{b}, minorUnitsOf("EUR")); p.TariffRevenue != 0.4 || p.TariffPaid["0"] != 0 {

@@ -8,12 +8,7 @@ import (
 	"time"
 
 	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
-
-// maxNotes bounds the plans' warnings that one statement repeats. The log has
-// them all.
-const maxNotes = 8
 
 // Settlement is a statement, and its steps with their trades priced.
 type Settlement struct {
@@ -21,58 +16,84 @@ type Settlement struct {
 	Steps     []Booking
 }
 
-// Settle bills one period. Costs are rounded before the trades are priced, so
-// that a hub whom the prices leave no worse off is still so after rounding.
-func Settle(ctx context.Context, site *config.Site, steps []Booking, disclosures map[string]Disclosure) (Settlement, error) {
+// Settle bills one period. Costs are rounded before the trades are priced, so that a hub whom
+// the prices leave no worse off is still so after rounding.
+func Settle(
+	ctx context.Context, site *config.Site, steps []Booking, disclosures map[string]Disclosure,
+) (Settlement, error) {
 	steps = slices.Clone(steps)
-	s, t, money := Statement{From: steps[0].From, Currency: site.Currency}, newTally(steps), minorUnitsOf(site.Currency)
-	undisclosed := t.complete(disclosures, money)
+	money := minorUnitsOf(site.Currency)
+	s := Statement{From: steps[0].From, Currency: site.Currency}
+	t := newTally(steps)
+
+	undisclosed := t.applyDisclosures(disclosures, money)
 	for h, b := range t.bills {
-		t.bills[h].Bill = Bill{BaselineCost: money.round(b.BaselineCost), BaselineTurnover: money.round(b.BaselineTurnover), EnergyCost: money.round(b.EnergyCost)}
+		t.bills[h].Bill = Bill{
+			BaselineCost:     money.round(b.BaselineCost),
+			BaselineTurnover: money.round(b.BaselineTurnover),
+			EnergyCost:       money.round(b.EnergyCost),
+		}
 	}
-	for run := range runs(steps, Booking.tariffEnd) {
-		p := tariffPeriod(run, money)
-		for hub, paid := range p.TariffPaid {
+	for tariffSteps := range periods(steps, Booking.tariffEnd) {
+		period := tariffPeriod(tariffSteps, money)
+		for hub, paid := range period.TariffPaid {
 			t.bill(hub).TariffPaid = money.sum(t.bill(hub).TariffPaid, paid)
 		}
-		s.addTariffPeriod(p)
+		s.addTariffPeriod(period)
 	}
 
-	unweighed, err := t.price(ctx, site, steps)
+	unweighed, err := t.priceTrades(ctx, site, steps)
 	if err != nil {
 		return Settlement{}, fmt.Errorf("settling the period from %s: %w", s.From.Format(time.RFC3339), err)
 	}
+	t.roundPayments(money)
+	s.Hubs = t.bills
+
+	warnings := slices.Concat(t.worseOff(s.Currency), unweighed, undisclosed, shortcomings(s, steps), notes(steps))
+	s.Warnings = append([]string{}, warnings...) // never null in JSON
+	return Settlement{Statement: s, Steps: steps}, nil
+}
+
+// roundPayments rounds the payments between hubs so that they sum to zero.
+func (t *tally) roundPayments(money minorUnits) {
 	payments := make([]float64, len(t.bills))
 	for h, b := range t.bills {
 		payments[h] = b.TradePayment
 	}
 	for h, payment := range money.roundBalanced(payments) {
 		b := &t.bills[h]
-		b.TradePayment, b.Cost = payment, money.sum(b.EnergyCost, b.TariffPaid, payment)
+		b.TradePayment = payment
+		b.Cost = money.sum(b.EnergyCost, b.TariffPaid, payment)
 	}
-	s.Hubs = t.bills
-	s.Warnings = append([]string{}, slices.Concat(t.worseOff(s.Currency), unweighed, undisclosed, shortcomings(s, steps), notes(steps))...)
-	return Settlement{s, steps}, nil
 }
 
-// tariffEnd returns when a step's tariff payments are booked.
-func (b Booking) tariffEnd() time.Time { return earlier(b.TariffEnd, b.PeriodEnd) }
+func (b Booking) periodEnd() time.Time { return b.PeriodEnd }
 
-// runs splits steps wherever the end of their period changes.
-func runs(steps []Booking, end func(Booking) time.Time) iter.Seq[[]Booking] {
+// tariffEnd returns when a step's tariff payments are closed, which is with its period at the latest.
+func (b Booking) tariffEnd() time.Time {
+	if b.TariffEnd.Before(b.PeriodEnd) {
+		return b.TariffEnd
+	}
+	return b.PeriodEnd
+}
+
+// periods splits steps wherever the end of their period changes.
+func periods(steps []Booking, end func(Booking) time.Time) iter.Seq[[]Booking] {
 	return func(yield func([]Booking) bool) {
-		for first, i := 0, 1; i <= len(steps); i++ {
-			if i == len(steps) || !end(steps[i]).Equal(end(steps[first])) {
-				if !yield(steps[first:i]) {
-					return
-				}
-				first = i
+		first := 0
+		for i := 1; i <= len(steps); i++ {
+			if i < len(steps) && end(steps[i]).Equal(end(steps[first])) {
+				continue
 			}
+			if !yield(steps[first:i]) {
+				return
+			}
+			first = i
 		}
 	}
 }
 
-// tariffPeriod books some steps' tariffs: each hub's payment becomes whole minor units.
+// tariffPeriod closes some steps' tariffs: each hub's payment becomes whole minor units.
 func tariffPeriod(steps []Booking, money minorUnits) TariffPeriod {
 	p := TariffPeriod{From: steps[0].From, To: steps[len(steps)-1].To, TariffPaid: map[string]float64{}}
 	for _, b := range steps {
@@ -83,60 +104,19 @@ func tariffPeriod(steps []Booking, money minorUnits) TariffPeriod {
 			p.TradedKWh += t.KW * b.Hours()
 		}
 	}
+	p.TradedKWh = roundToWh(p.TradedKWh)
+	p.LossKWh = roundToWh(p.LossKWh)
+	p.BaselineLossKWh = roundToWh(p.BaselineLossKWh)
+	p.ExtraLossCost = money.round(p.ExtraLossCost)
+
 	bills := newTally(steps).bills
 	paid := make([]float64, len(bills))
 	for h, b := range bills {
 		paid[h] = b.TariffPaid
 	}
 	for h, amount := range money.roundBalanced(paid) {
-		p.TariffPaid[bills[h].Name], p.TariffRevenue = amount, money.sum(p.TariffRevenue, amount)
+		p.TariffPaid[bills[h].Name] = amount
+		p.TariffRevenue = money.sum(p.TariffRevenue, amount)
 	}
-	p.ExtraLossCost = money.round(p.ExtraLossCost)
-	p.TradedKWh, p.LossKWh, p.BaselineLossKWh = wattHours(p.TradedKWh), wattHours(p.LossKWh), wattHours(p.BaselineLossKWh)
 	return p
-}
-
-// shortcomings names what the tariffs and the measurements lacked.
-func shortcomings(s Statement, steps []Booking) []string {
-	var warnings []string
-	if missed := minorUnitsOf(s.Currency).sum(s.Feeder.ExtraLossCost, -s.Feeder.TariffRevenue); missed > 0 {
-		warnings = append(warnings, fmt.Sprintf("tariffs fell %.*f short of the extra loss cost", Decimals(s.Currency), missed))
-	}
-	present, guessed, corrected := map[string]int{}, map[string]int{}, map[string]bool{}
-	for _, b := range steps {
-		for _, h := range b.Hubs {
-			if present[h.Name]++; h.Guessed {
-				guessed[h.Name]++
-			}
-			corrected[h.Name] = corrected[h.Name] || h.Correction != trade.Meter{}
-		}
-	}
-	for _, h := range s.Hubs {
-		if h.EstimatedSteps > 0 {
-			warnings = append(warnings, fmt.Sprintf("hub %s: %d of %d steps are estimated, for lack of meter readings", h.Name, h.EstimatedSteps, present[h.Name]))
-		}
-		if corrected[h.Name] {
-			warnings = append(warnings, fmt.Sprintf("hub %s: late readings correct what was estimated before", h.Name))
-		}
-		if guessed[h.Name] > 0 {
-			warnings = append(warnings, fmt.Sprintf("hub %s: in %d of %d steps the baseline uses the forecast, for lack of measured demand or sun", h.Name, guessed[h.Name], present[h.Name]))
-		}
-	}
-	return warnings
-}
-
-func notes(steps []Booking) []string {
-	var notes []string
-	for _, b := range steps {
-		for _, note := range b.Notes {
-			if slices.Contains(notes, note) {
-				continue
-			}
-			if len(notes) == maxNotes {
-				return append(notes, "the plans had further warnings")
-			}
-			notes = append(notes, note)
-		}
-	}
-	return notes
 }

@@ -30,8 +30,8 @@ type HubBill struct {
 	EstimatedSteps int `json:"estimated_steps"`
 	// Private is set if the hub's agent gave its baseline cost.
 	Private bool `json:"private,omitzero"`
-	// AgentGasCost is the part of both costs that such a hub estimates, for lack of a
-	// gas counter.
+	// AgentGasCost is the gas that a private hub's agent estimates, for lack of a counter. It is
+	// part of both the energy cost and the baseline cost.
 	AgentGasCost float64 `json:"agent_gas_cost,omitzero"`
 	// Items is filled in on request.
 	Items []Item `json:"items,omitempty"`
@@ -62,24 +62,29 @@ func (s Statement) Sum() (sum Bill) {
 	return sum
 }
 
-// WarningsFor leaves out those about other hubs.
+// WarningsFor returns the warnings that are not about other hubs.
 func (s Statement) WarningsFor(hub string) []string {
 	return slices.DeleteFunc(slices.Clone(s.Warnings), func(w string) bool {
-		return strings.HasPrefix(w, "hub ") && !strings.HasPrefix(w, "hub "+hub+" ") && !strings.HasPrefix(w, "hub "+hub+":")
+		aboutThisHub := strings.HasPrefix(w, "hub "+hub+" ") || strings.HasPrefix(w, "hub "+hub+":")
+		return strings.HasPrefix(w, "hub ") && !aboutThisHub
 	})
 }
 
 // addTariffPeriod appends a period and adds it to the totals.
 func (s *Statement) addTariffPeriod(p TariffPeriod) {
-	money, f := minorUnitsOf(s.Currency), &s.Feeder
-	s.TariffPeriods, s.To = append(s.TariffPeriods, p), p.To
-	s.TradedKWh = wattHours(s.TradedKWh + p.TradedKWh)
-	f.LossKWh, f.BaselineLossKWh = wattHours(f.LossKWh+p.LossKWh), wattHours(f.BaselineLossKWh+p.BaselineLossKWh)
-	f.ExtraLossCost, f.TariffRevenue = money.sum(f.ExtraLossCost, p.ExtraLossCost), money.sum(f.TariffRevenue, p.TariffRevenue)
+	money := minorUnitsOf(s.Currency)
+	s.TariffPeriods = append(s.TariffPeriods, p)
+	s.To = p.To
+	s.TradedKWh = roundToWh(s.TradedKWh + p.TradedKWh)
+	f := &s.Feeder
+	f.LossKWh = roundToWh(f.LossKWh + p.LossKWh)
+	f.BaselineLossKWh = roundToWh(f.BaselineLossKWh + p.BaselineLossKWh)
+	f.ExtraLossCost = money.sum(f.ExtraLossCost, p.ExtraLossCost)
+	f.TariffRevenue = money.sum(f.TariffRevenue, p.TariffRevenue)
 }
 
-// wattHours rounds kWh to three decimals.
-func wattHours(kwh float64) float64 { return math.Round(kwh*1000) / 1000 }
+// roundToWh rounds kWh to three decimals.
+func roundToWh(kwh float64) float64 { return math.Round(kwh*1000) / 1000 }
 
 // Total adds up successive statements of one site. There must be at least one.
 func Total(statements []Statement, zone *time.Location) Statement {
@@ -88,21 +93,28 @@ func Total(statements []Statement, zone *time.Location) Statement {
 		return first
 	}
 	total := Statement{From: first.From, Currency: first.Currency, Warnings: []string{}}
-	money, hubs := minorUnitsOf(total.Currency), newTally(nil)
-	add := func(x, y float64) float64 { return money.sum(x, y) }
+	money := minorUnitsOf(total.Currency)
+	hubs := newTally(nil)
 	for _, s := range statements {
-		for _, b := range s.Hubs {
-			t := hubs.bill(b.Name)
-			t.Bill, t.EstimatedSteps, t.Private = t.combine(b.Bill, add), t.EstimatedSteps+b.EstimatedSteps, t.Private || b.Private
-			t.AgentGasCost = add(t.AgentGasCost, b.AgentGasCost)
+		for _, bill := range s.Hubs {
+			hubs.bill(bill.Name).add(bill, money)
 		}
-		for _, p := range s.TariffPeriods {
-			total.addTariffPeriod(p)
+		for _, period := range s.TariffPeriods {
+			total.addTariffPeriod(period)
 		}
-		for _, w := range s.Warnings {
-			total.Warnings = append(total.Warnings, fmt.Sprintf("period from %s: %s", s.From.In(zone).Format(time.DateOnly), w))
+		day := s.From.In(zone).Format(time.DateOnly)
+		for _, warning := range s.Warnings {
+			total.Warnings = append(total.Warnings, fmt.Sprintf("period from %s: %s", day, warning))
 		}
 	}
 	total.Hubs = hubs.bills
 	return total
+}
+
+// add counts a later bill of the same hub.
+func (b *HubBill) add(later HubBill, money minorUnits) {
+	b.Bill = b.combine(later.Bill, func(x, y float64) float64 { return money.sum(x, y) })
+	b.EstimatedSteps += later.EstimatedSteps
+	b.Private = b.Private || later.Private
+	b.AgentGasCost = money.sum(b.AgentGasCost, later.AgentGasCost)
 }

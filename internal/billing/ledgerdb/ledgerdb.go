@@ -33,15 +33,15 @@ var (
 // present version. One that has been released never changes.
 var migrations = []string{schema, version2}
 
-// Store is an open ledger.
-type Store struct {
+// DB is an open ledger.
+type DB struct {
 	db   *sql.DB
 	path string
 	lock *flock.Flock // nil for a reader
 }
 
 // Open opens or creates a folder's ledger for the one daemon that may write to it.
-func Open(ctx context.Context, dir string, site *config.Site) (*Store, error) {
+func Open(ctx context.Context, dir string, site *config.Site) (*DB, error) {
 	if err := os.MkdirAll(dir, 0o750); err != nil {
 		return nil, fmt.Errorf("the data folder: %w", err)
 	}
@@ -64,7 +64,7 @@ func Open(ctx context.Context, dir string, site *config.Site) (*Store, error) {
 }
 
 // Read opens a folder's ledger for reading, also while its daemon runs.
-func Read(ctx context.Context, dir string, site *config.Site) (*Store, error) {
+func Read(ctx context.Context, dir string, site *config.Site) (*DB, error) {
 	if _, err := os.Stat(filepath.Join(dir, FileName)); errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%s holds no %s; give the folder that the daemon runs with", dir, FileName)
 	} else if err != nil {
@@ -86,7 +86,7 @@ func Read(ctx context.Context, dir string, site *config.Site) (*Store, error) {
 	return s, nil
 }
 
-func open(dir string, options url.Values) (*Store, error) {
+func open(dir string, options url.Values) (*DB, error) {
 	path, err := filepath.Abs(filepath.Join(dir, FileName))
 	if err != nil {
 		return nil, err
@@ -98,7 +98,7 @@ func open(dir string, options url.Values) (*Store, error) {
 		return nil, err
 	}
 	db.SetMaxOpenConns(1)
-	return &Store{db: db, path: path}, nil
+	return &DB{db: db, path: path}, nil
 }
 
 func version(ctx context.Context, tx *sql.Tx) (v int, err error) {
@@ -135,7 +135,7 @@ func checkSite(ctx context.Context, tx *sql.Tx, site *config.Site) error {
 }
 
 // transact does all of some work or none, and names the file in any error.
-func (s *Store) transact(ctx context.Context, work func(*sql.Tx) error) error {
+func (s *DB) transact(ctx context.Context, work func(*sql.Tx) error) error {
 	tx, err := s.db.BeginTx(ctx, nil)
 	if err == nil {
 		if err = work(tx); err == nil {
@@ -151,7 +151,7 @@ func (s *Store) transact(ctx context.Context, work func(*sql.Tx) error) error {
 }
 
 // Backup writes a consistent copy of the ledger to a new file.
-func (s *Store) Backup(ctx context.Context, path string) error {
+func (s *DB) Backup(ctx context.Context, path string) error {
 	// Members' readings are private, and SQLite would make the file readable by all.
 	file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600)
 	if err != nil {
@@ -168,7 +168,7 @@ func (s *Store) Backup(ctx context.Context, path string) error {
 }
 
 // Close closes the ledger, and frees its folder.
-func (s *Store) Close() error {
+func (s *DB) Close() error {
 	err := s.db.Close()
 	if s.lock != nil {
 		err = errors.Join(err, s.lock.Close())

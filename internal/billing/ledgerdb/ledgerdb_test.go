@@ -12,6 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/clearing/plan"
 	"github.com/peerwatt/peerwatt/internal/model/community"
 	"github.com/peerwatt/peerwatt/internal/sim/emulator"
 	"github.com/peerwatt/peerwatt/internal/sim/simulation"
@@ -36,7 +37,7 @@ hubs:
 
 var midnight, forever = time.Date(2025, time.May, 5, 0, 0, 0, 0, time.UTC), time.Date(2100, time.May, 5, 0, 0, 0, 0, time.UTC)
 
-func must[T *Store | ledger.Checkpoint | []ledger.Statement | ledger.Settlement | mpc.Output | []byte | *sql.DB](v T, err error) T {
+func must[T *DB | mpc.Checkpoint | []ledger.Statement | ledger.Settlement | mpc.Output | []byte | *sql.DB](v T, err error) T {
 	if err != nil {
 		panic(err)
 	}
@@ -138,7 +139,7 @@ func TestEveryReleasedVersionOpensWhole(t *testing.T) {
 		}
 		at, states := streetStates(4)
 		controller, out := step(t, dir, c, at, states)
-		if state := controller.Checkpoint(); out.Plan != nil || state.Stores["roof/battery"].Baseline < 0.749 {
+		if state := controller.Checkpoint(); out.Plan != nil || state.Devices["roof/battery"].BaselineSOC < 0.749 {
 			t.Errorf("version %d: the plan or the baseline was lost: %+v", v+1, state)
 		}
 
@@ -164,7 +165,7 @@ func TestAStepCannotBeSavedTwice(t *testing.T) {
 		_, out = step(t, dir, c, at, states)
 	}
 	s := must(Open(t.Context(), dir, c.Site))
-	testenv.WantError(t, s.Save(t.Context(), ledger.Checkpoint{}, out.Books), FileName, "steps.start")
+	testenv.WantError(t, s.Save(t.Context(), mpc.Checkpoint{}, out.Books), FileName, "steps.start")
 	if state := must(s.Checkpoint(t.Context())); state.Until.IsZero() || s.Close() != nil {
 		t.Error("the failed save left a trace")
 	}
@@ -173,8 +174,9 @@ func TestAStepCannotBeSavedTwice(t *testing.T) {
 func TestOnlyTheLatestPlansAreKept(t *testing.T) {
 	s := must(Open(t.Context(), t.TempDir(), testsite.Parse(t, street).Site))
 	for i := range keptPlans + 5 {
-		plan := []ledger.Entry{{Terms: ledger.Terms{From: midnight.Add(time.Duration(i) * time.Hour)}}}
-		if err := s.Save(t.Context(), ledger.Checkpoint{Plan: plan}, ledger.Books{}); err != nil {
+		var state mpc.Checkpoint
+		state.Plan = []plan.Step{{Terms: plan.Terms{From: midnight.Add(time.Duration(i) * time.Hour)}}}
+		if err := s.Save(t.Context(), state, ledger.Books{}); err != nil {
 			t.Fatal(err)
 		}
 	}

@@ -13,10 +13,11 @@ import (
 
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
 	"github.com/peerwatt/peerwatt/internal/data/loadforecast"
+	"github.com/peerwatt/peerwatt/mpc"
 )
 
 // Checkpoint returns the state that was saved last, or the zero one.
-func (s *Store) Checkpoint(ctx context.Context) (state ledger.Checkpoint, err error) {
+func (s *DB) Checkpoint(ctx context.Context) (state mpc.Checkpoint, err error) {
 	err = s.transact(ctx, func(tx *sql.Tx) error {
 		var checkpoint, plan []byte
 		var settled time.Time
@@ -34,7 +35,7 @@ func (s *Store) Checkpoint(ctx context.Context) (state ledger.Checkpoint, err er
 				return fmt.Errorf("the last plan: %w", err)
 			}
 		}
-		if state.Ledger.Unsettled, err = bookings(ctx, tx, settled, state.Until); err != nil {
+		if state.Billing.Unsettled, err = bookings(ctx, tx, settled, state.Until); err != nil {
 			return err
 		}
 		state.History, err = samples(ctx, tx, state.Until)
@@ -59,7 +60,7 @@ func samples(ctx context.Context, tx *sql.Tx, until time.Time) (loadforecast.His
 }
 
 // Statements returns those of the periods that overlap a time, in order.
-func (s *Store) Statements(ctx context.Context, from, to time.Time) (statements []ledger.Statement, err error) {
+func (s *DB) Statements(ctx context.Context, from, to time.Time) (statements []ledger.Statement, err error) {
 	err = s.transact(ctx, func(tx *sql.Tx) error {
 		return each(ctx, tx, "SELECT statement FROM statements WHERE until > ? AND start < ? ORDER BY start", from, to, func(rows *sql.Rows) error {
 			var text []byte
@@ -74,7 +75,7 @@ func (s *Store) Statements(ctx context.Context, from, to time.Time) (statements 
 }
 
 // Settlement adds its steps to a statement.
-func (s *Store) Settlement(ctx context.Context, statement ledger.Statement) (settlement ledger.Settlement, err error) {
+func (s *DB) Settlement(ctx context.Context, statement ledger.Statement) (settlement ledger.Settlement, err error) {
 	settlement.Statement = statement
 	err = s.transact(ctx, func(tx *sql.Tx) (err error) {
 		settlement.Steps, err = bookings(ctx, tx, statement.From, statement.To)
@@ -114,7 +115,7 @@ func bookings(ctx context.Context, tx *sql.Tx, from, to time.Time) ([]ledger.Boo
 		var h ledger.BookedHub
 		err := rows.Scan(instant{&start}, &h.Name, &h.Demand.ElectricityKW, &h.Demand.HeatKW, &h.PlannedNetKW,
 			&h.Metered.ImportKW, &h.Metered.ExportKW, &h.Metered.GasKW, &h.Baseline.ImportKW, &h.Baseline.ExportKW, &h.Baseline.GasKW,
-			&h.Correction.ImportKW, &h.Correction.ExportKW, &h.Correction.GasKW, &h.Estimated, &h.Guessed, &h.Adjustment)
+			&h.Late.ImportKW, &h.Late.ExportKW, &h.Late.GasKW, &h.Estimated, &h.Guessed, &h.Adjustment)
 		if err == nil {
 			step(start).Hubs = append(step(start).Hubs, h)
 		}

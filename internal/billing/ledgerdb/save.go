@@ -8,7 +8,9 @@ import (
 	"strings"
 
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/clearing/plan"
 	"github.com/peerwatt/peerwatt/internal/data/loadforecast"
+	"github.com/peerwatt/peerwatt/mpc"
 )
 
 // keptPlans is how many whole plans are kept. What each step took from its plan
@@ -17,7 +19,7 @@ const keptPlans = 100
 
 // Save records new books and the state that follows from them, all or nothing.
 // A step or a statement that is already there is an error.
-func (s *Store) Save(ctx context.Context, state ledger.Checkpoint, books ledger.Books) error {
+func (s *DB) Save(ctx context.Context, state mpc.Checkpoint, books ledger.Books) error {
 	return s.transact(ctx, func(tx *sql.Tx) error {
 		w := &writer{ctx: ctx, tx: tx}
 		for _, r := range books.Readings {
@@ -75,7 +77,7 @@ func (w *writer) booking(b ledger.Booking) {
 		w.exec("INSERT INTO hub_steps VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
 			start, i, h.Name, h.Demand.ElectricityKW, h.Demand.HeatKW, h.PlannedNetKW,
 			h.Metered.ImportKW, h.Metered.ExportKW, h.Metered.GasKW, h.Baseline.ImportKW, h.Baseline.ExportKW, h.Baseline.GasKW,
-			h.Correction.ImportKW, h.Correction.ExportKW, h.Correction.GasKW, h.Estimated, h.Guessed, h.Adjustment)
+			h.Late.ImportKW, h.Late.ExportKW, h.Late.GasKW, h.Estimated, h.Guessed, h.Adjustment)
 	}
 	for i, t := range b.Trades {
 		w.exec("INSERT INTO trades VALUES (?, ?, ?, ?, ?, ?, ?, NULL)", start, i, b.Hubs[t.Buyer].Name, b.Hubs[t.Seller].Name, t.PlannedKW, t.KW, t.Tariff)
@@ -102,7 +104,7 @@ func (w *writer) samples(samples []loadforecast.Sample) {
 	}
 }
 
-func (w *writer) plan(steps []ledger.Entry) {
+func (w *writer) plan(steps []plan.Step) {
 	if len(steps) == 0 || w.err != nil {
 		return
 	}

@@ -23,6 +23,7 @@ import (
 	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 	"github.com/peerwatt/peerwatt/internal/testing/testenv/browser"
 	"github.com/peerwatt/peerwatt/internal/testing/testsite"
+	"github.com/peerwatt/peerwatt/mpc"
 )
 
 const hostile = `</script><img src=x onerror=alert(1)>"'&amp;<!--`
@@ -30,7 +31,7 @@ const hostile = `</script><img src=x onerror=alert(1)>"'&amp;<!--`
 func simulate(t *testing.T, c *community.Community, span emulator.Span) (v *view.View, last ledger.Settlement) {
 	t.Helper()
 	recording := view.NewRecording(c, span.To.Sub(span.From))
-	statements, err := simulation.Watch(t.Context(), c, span, emulator.Errors{Size: 0.1}, func(_ time.Time, state ledger.Checkpoint, books ledger.Books) {
+	statements, err := simulation.Watch(t.Context(), c, span, emulator.Errors{Size: 0.1}, func(_ time.Time, state mpc.Checkpoint, books ledger.Books) {
 		if recording.Add(state, books); len(books.Settlements) > 0 {
 			last = books.Settlements[0]
 		}

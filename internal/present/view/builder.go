@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/clearing/plan"
 	"github.com/peerwatt/peerwatt/internal/model/community"
 	"github.com/peerwatt/peerwatt/internal/model/grid"
 	"github.com/peerwatt/peerwatt/internal/model/hub"
@@ -49,7 +50,7 @@ func (b *builder) mean(values *Values, v float64) {
 }
 
 // add takes a step's devices from its entry, and all else from its booking.
-func (b *builder) add(e ledger.Entry, booked ledger.Booking) {
+func (b *builder) add(e plan.Step, booked ledger.Booking) {
 	if b.steps%b.joined == 0 {
 		b.Times = append(b.Times[:b.steps/b.joined], booked.From, booked.To)
 	}
@@ -93,7 +94,7 @@ func (b *builder) add(e ledger.Entry, booked ledger.Booking) {
 }
 
 // addDevices takes them for idle in a step that was planned for others.
-func (b *builder) addDevices(shown *Hub, h *hub.Hub, planned *ledger.PlannedHub) {
+func (b *builder) addDevices(shown *Hub, h *hub.Hub, planned *plan.Hub) {
 	for i, d := range h.Devices {
 		var op hub.Operation
 		if planned != nil {

@@ -7,8 +7,10 @@ import (
 	"strings"
 
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/clearing/plan"
 	"github.com/peerwatt/peerwatt/internal/model/community"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
+	"github.com/peerwatt/peerwatt/mpc"
 )
 
 // Live is a daemon at one moment. It is quick to take, and nothing in it changes afterwards,
@@ -17,17 +19,21 @@ type Live struct {
 	community *community.Community
 	health    wire.Health
 	warnings  []string
-	current   *ledger.Entry
-	plan      []ledger.Entry
-	stores    map[string]ledger.Store
-	books     ledger.State
+	current   *plan.Step
+	plan      []plan.Step
+	socs      map[string]float64 // by hub and device
+	books     ledger.Pending
 	last      *ledger.Statement
 }
 
 // NewLive takes the latest plan's warnings, and the last statement if there is one.
-func NewLive(c *community.Community, state ledger.Checkpoint, health wire.Health, warnings []string, last *ledger.Statement) Live {
-	books := ledger.State{Unsettled: state.Ledger.Unsettled, Orders: slices.Clone(state.Ledger.Orders)}
-	return Live{c, health, warnings, state.Current, state.Plan, state.Stores, books, last}
+func NewLive(c *community.Community, state mpc.Checkpoint, health wire.Health, warnings []string, last *ledger.Statement) Live {
+	books := ledger.Pending{Unsettled: state.Billing.Unsettled, Orders: slices.Clone(state.Billing.Orders)}
+	socs := map[string]float64{}
+	for name, device := range state.Devices {
+		socs[name] = device.SOC
+	}
+	return Live{c, health, warnings, state.Current, state.Plan, socs, books, last}
 }
 
 // View shows the latest plan, and the running period.
@@ -48,7 +54,7 @@ func (l Live) View(ctx context.Context) (*View, error) {
 		}
 		l.addPlan(b)
 	}
-	soFar, running, err := ledger.New(l.community, l.books).SoFar(ctx)
+	soFar, running, err := l.books.SoFar(ctx, l.community.Site)
 	if running {
 		return b.finish(&soFar.Statement, false), nil
 	}
@@ -58,8 +64,8 @@ func (l Live) View(ctx context.Context) (*View, error) {
 // addPlan takes the present step as it was commanded. After a failure, that is all there is.
 func (l Live) addPlan(b *builder) {
 	steps := slices.Clone(l.plan)
-	if b.Present = slices.IndexFunc(steps, func(e ledger.Entry) bool { return e.To.Equal(l.current.To) }); b.Present < 0 {
-		steps, b.Present = make([]ledger.Entry, 1), 0
+	if b.Present = slices.IndexFunc(steps, func(e plan.Step) bool { return e.To.Equal(l.current.To) }); b.Present < 0 {
+		steps, b.Present = make([]plan.Step, 1), 0
 	}
 	steps[b.Present] = *l.current
 	for i, e := range steps {
@@ -69,15 +75,15 @@ func (l Live) addPlan(b *builder) {
 	}
 	for _, h := range b.Hubs {
 		for i, d := range h.Devices {
-			if store, ok := l.stores[h.Name+"/"+d.Name]; ok && d.SOC != nil {
-				h.Devices[i].PresentSOC = &store.SOC
+			if soc, ok := l.socs[h.Name+"/"+d.Name]; ok && d.SOC != nil {
+				h.Devices[i].PresentSOC = &soc
 			}
 		}
 	}
 }
 
-func (l Live) add(b *builder, e ledger.Entry) ledger.Booking {
-	planned, drawKW := e.AsPlanned(), make([]float64, len(l.community.Hubs))
+func (l Live) add(b *builder, e plan.Step) ledger.Booking {
+	planned, drawKW := ledger.AsPlanned(e), make([]float64, len(l.community.Hubs))
 	for _, each := range planned.Hubs {
 		if h := l.community.HubIndex(each.Name); h >= 0 {
 			drawKW[h] = each.PlannedNetKW

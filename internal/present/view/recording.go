@@ -4,7 +4,9 @@ import (
 	"time"
 
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/clearing/plan"
 	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/mpc"
 )
 
 // mostIntervals keeps a long simulation's charts legible, and its file small.
@@ -14,7 +16,7 @@ const mostIntervals = 750
 type Recording struct {
 	builder *builder
 	// open holds the steps that are not booked yet.
-	open []ledger.Entry
+	open []plan.Step
 }
 
 // NewRecording prepares for a simulation of some length.
@@ -30,9 +32,9 @@ func NewRecording(c *community.Community, length time.Duration) *Recording {
 }
 
 // Add takes the controller's state at a step's start, and the steps that it has booked.
-func (r *Recording) Add(state ledger.Checkpoint, books ledger.Books) {
+func (r *Recording) Add(state mpc.Checkpoint, books ledger.Books) {
 	for _, booked := range books.Bookings {
-		var entry ledger.Entry
+		var entry plan.Step
 		if len(r.open) > 0 && r.open[0].From.Equal(booked.From) {
 			entry, r.open = r.open[0], r.open[1:]
 		}

@@ -14,6 +14,7 @@ import (
 	"github.com/peerwatt/peerwatt/internal/model/tariff"
 	"github.com/peerwatt/peerwatt/internal/platform/parallel"
 	"github.com/peerwatt/peerwatt/internal/sim/emulator"
+	"github.com/peerwatt/peerwatt/mpc"
 )
 
 // Comparison is the JSON of the compare command. It answers Figures 4 and 5 of the
@@ -136,7 +137,7 @@ func (s Study) run(ctx context.Context, c *community.Community, variants []varia
 	var done time.Duration
 	return parallel.Try(len(variants), func(i int) error {
 		v, reached := &variants[i], s.Span.From
-		statements, err := Watch(ctx, c.Under(v.market), s.Span, s.Errors, func(now time.Time, state ledger.Checkpoint, books ledger.Books) {
+		statements, err := Watch(ctx, c.Under(v.market), s.Span, s.Errors, func(now time.Time, state mpc.Checkpoint, books ledger.Books) {
 			if v.count(books); state.Current != nil && now.Before(s.Span.To) {
 				for _, p := range state.Current.Hubs {
 					v.ownCost += hub.OwnCost(p.Planned) * s.Span.Within(state.Current.To).Sub(now).Hours()

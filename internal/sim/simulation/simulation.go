@@ -16,12 +16,12 @@ import (
 // Run simulates from one time to another, and returns each period's statement.
 // The last period is settled early if need be. progress hears how far it is.
 func Run(ctx context.Context, c *community.Community, span emulator.Span, errors emulator.Errors, progress func(time.Time)) ([]ledger.Statement, error) {
-	return Watch(ctx, c, span, errors, func(now time.Time, _ ledger.Checkpoint, _ ledger.Books) { progress(now) })
+	return Watch(ctx, c, span, errors, func(now time.Time, _ mpc.Checkpoint, _ ledger.Books) { progress(now) })
 }
 
 // Watcher hears of each step's start and of the end: the controller's state, and what has
 // become final.
-type Watcher func(now time.Time, state ledger.Checkpoint, books ledger.Books)
+type Watcher func(now time.Time, state mpc.Checkpoint, books ledger.Books)
 
 // Watch is Run for a caller that needs more than the statements.
 func Watch(ctx context.Context, c *community.Community, span emulator.Span, errors emulator.Errors, watch Watcher) ([]ledger.Statement, error) {

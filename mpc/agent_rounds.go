@@ -1,0 +1,116 @@
+package mpc
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/peerwatt/peerwatt/forecast"
+	"github.com/peerwatt/peerwatt/internal/clearing/admm"
+	"github.com/peerwatt/peerwatt/internal/model/hub"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
+)
+
+// draft is the hub's subproblem for one horizon of a distributed clearing.
+type draft struct {
+	*admm.Hub
+	steps    []forecast.Step
+	warnings []string
+}
+
+// isFor reports whether a round has the draft's times and prices.
+func (d *draft) isFor(r wire.Round) bool {
+	if d == nil || len(d.steps) != len(r.Buy) {
+		return false
+	}
+	for i, s := range d.steps {
+		sameTimes := s.From.Equal(r.Times[i]) && s.To.Equal(r.Times[i+1])
+		samePrices := s.Buy == r.Buy[i] && s.Sell == r.Sell[i] && s.Gas == r.Gas[i]
+		if !sameTimes || !samePrices {
+			return false
+		}
+	}
+	return true
+}
+
+// propose answers one round. With an error, declined is the reason that the coordinator may hear.
+func (a *Agent) propose(ctx context.Context, r wire.Round) (p *wire.Proposal, declined string, err error) {
+	if err := r.Check(); err != nil {
+		return nil, err.Error(), err
+	}
+	if err := a.checkTimes(r.Times); err != nil {
+		return nil, err.Error(), err
+	}
+	if !a.draft.isFor(r) {
+		if err := a.startDraft(r); err != nil {
+			return nil, "it has no forecast", err
+		}
+	}
+	proposal, err := a.draft.Propose(ctx, r)
+	if err != nil {
+		return nil, "its solver failed", err
+	}
+	return &proposal, "", nil
+}
+
+// startDraft sets up the hub's subproblem for a round's horizon, at the coordinator's prices.
+func (a *Agent) startDraft(r wire.Round) error {
+	steps, warnings, err := a.forecast.Steps(r.Times)
+	if err != nil {
+		return err
+	}
+	for i := range steps {
+		steps[i].Buy = r.Buy[i]
+		steps[i].Sell = r.Sell[i]
+		steps[i].Gas = r.Gas[i]
+	}
+	// A coordinator may start within the step. The hub was its own baseline until then.
+	from := r.Times[0]
+	if a.state.Current != nil && from.After(a.Began()) {
+		a.estimates.advance(from, a.state.Current)
+		a.baselineStart = slices.Clone(a.estimates.states[ownHub])
+	}
+	a.revision = a.community.Forecast.Revision()
+	a.catchUpBaseline()
+	start := a.withExpectedSessions(a.estimates.states, steps)[ownHub]
+	baselineStart := a.withExpectedSessions([]hub.State{a.baselineStart}, steps)[ownHub]
+	a.draft = &draft{
+		Hub:      admm.NewHub(a.community.Hubs[ownHub], steps, ownHub, start, baselineStart),
+		steps:    steps,
+		warnings: append(warnings, a.estimates.stale(from)...),
+	}
+	return nil
+}
+
+// catchUpBaseline gives the baseline the sessions that were announced since the step began.
+func (a *Agent) catchUpBaseline() {
+	for i, state := range a.estimates.baseline[ownHub] {
+		if !state.Session.Arrival.Equal(a.baselineStart[i].Session.Arrival) {
+			a.baselineStart[i] = state
+		}
+		a.baselineStart[i].Session = state.Session
+	}
+}
+
+// checkTimes checks that a round starts with the present step. If the coordinator's steps end at
+// other times, the agent takes up those times from its next step.
+func (a *Agent) checkTimes(times []time.Time) error {
+	step := a.community.Site.Step
+	firstEnd := times[1]
+	switch {
+	case a.baselineStart == nil:
+		return errors.New("it has restarted during this step")
+	case firstEnd.Equal(a.state.Until):
+		return nil
+	case len(times) > 2 && times[2].Sub(firstEnd) != step:
+		return fmt.Errorf("its step is %v, and the coordinator's %v", step, times[2].Sub(firstEnd))
+	case firstEnd.Sub(a.state.Until)%step != 0 && firstEnd.After(a.Began()):
+		// Steps count from the first start's midnight, which the two need not share.
+		a.state.Anchor = firstEnd.Add(-step)
+		a.calendar = nil
+		return errors.New("its steps end at other times, until the next one")
+	}
+	return errors.New("its clock is in another step")
+}
