@@ -1,4 +1,5 @@
-# A home whose meters and battery evcc already knows. It sends bare numbers.
+# A home whose meters and battery evcc already knows. evcc publishes bare numbers,
+# so no mapping needs a path.
 name: evcc
 timezone: Europe/Zurich
 prices: {buy: 0.27, sell: 0.08}
@@ -26,8 +27,8 @@ hubs:
           electric_kw: {topic: evcc/site/battery/power, unit: W}
         command:
           # evcc takes a mode and not a power, so the plan is followed only roughly.
-          # It drops the mode by itself after 60 s without a message.
+          # evcc drops the mode by itself after 60 s without a message.
           electric_kw:
             topic: evcc/site/batteryMode/set
             payload: "{{if lt .Value -2.5}}charge{{else if gt .Value 0.1}}normal{{else}}hold{{end}}"
-            safe: 1
+            safe: 1 # gives the mode "normal"

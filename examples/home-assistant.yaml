@@ -1,6 +1,6 @@
 # A flat whose sensors come from Home Assistant's MQTT Statestream, with the base
-# topic "ha". Its setpoints, price and saving go back there as sensors, for an
-# automation to act on.
+# topic "ha". The flat's setpoints, trade price and saving go back to Home Assistant
+# as sensors, for an automation to act on.
 name: home-assistant
 timezone: Europe/Zurich
 prices: {buy: 0.27, sell: 0.08}
@@ -8,8 +8,8 @@ mqtt: {discovery: homeassistant}
 hubs:
   - name: flat
     electricity: 0.4
-    # Statestream sends on change, and retains. With "never", the retained value
-    # counts, and holds until it changes or turns "unavailable".
+    # Statestream sends a value only when it changes, and retains it. With a timeout of
+    # "never", the retained value counts, and holds until it changes or turns "unavailable".
     measure:
       import_kwh: {topic: ha/sensor/grid_import/state, timeout: never}
       export_kwh: {topic: ha/sensor/grid_export/state, timeout: never}

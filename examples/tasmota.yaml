@@ -7,7 +7,7 @@ hubs:
     electricity: 2
     heat: 6
     measure:
-      # Power is a number, or an array with one for each phase, which is added up.
+      # ENERGY.Power is a number, or an array with a number for each phase. An array is added up.
       electricity_kw: {topic: tele/sockets/SENSOR, path: ENERGY.Power, unit: W}
       import_kwh: # the two circuits together
         - {topic: tele/sockets/SENSOR, path: ENERGY.Total}
@@ -18,5 +18,5 @@ hubs:
         measure:
           electric_kw: {topic: tele/heatpump/SENSOR, path: ENERGY.Power, unit: W, sign: -1}
         command:
-          # Left on, the heat pump follows its own thermostat, so that is safe.
+          # The safe value turns the relay on, as the heat pump then follows its own thermostat.
           heat_kw: {topic: cmnd/heatpump/POWER, payload: "{{if ge .Value 3.0}}ON{{else}}OFF{{end}}", safe: 6}

@@ -5,10 +5,10 @@
 name: twelve-prosumers
 step: 1h
 prices:
-  buy: 100 # dearer than any producer, so the retailer is never needed
-  gas: 1 # so that a fuel curve is a cost curve
+  buy: 100 # costlier than any producer, so the retailer is never needed
+  gas: 1 # so that a generator's fuel curve is also its cost curve
 hubs:
-  # Each has one demand a day, of 2 to 6 hours at its full power.
+  # The consumers. Each has one session a day, of 2 to 6 hours at its full power.
   - name: agent-0
     devices:
       - type: flexible_load
@@ -45,7 +45,7 @@ hubs:
         max_kw: 49
         lateness_cost: 2
         arrivals: {arrival: "05:00", departure: "15:00", spread: poisson, grace: 3h, energy_kwh: {min: 98, max: 294}}
-  # quadratic is the paper's a, and linear its b + q.
+  # The producers. quadratic is the paper's coefficient a, and linear is the paper's b + q.
   - {name: agent-6, devices: [{type: generator, max_kw: 52, fuel: {quadratic: 0.3351, linear: 1.2623}}]}
   - {name: agent-7, devices: [{type: generator, max_kw: 36, fuel: {quadratic: 0.0498, linear: 1.1377}}]}
   - {name: agent-8, devices: [{type: generator, max_kw: 56, fuel: {quadratic: 0.8167, linear: 0.8504}}]}

@@ -1,5 +1,5 @@
-# The coordinator's site. It knows the farm and the dairy only by name and bus, which
-# makes them private. It plans for the flats itself. See docs/private.md.
+# The coordinator's site. The farm and the dairy appear only by name and bus, which
+# makes them private. The coordinator plans for the flats itself. See docs/private.md.
 name: my-community
 timezone: Europe/Zurich
 currency: CHF

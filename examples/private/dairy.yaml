@@ -1,5 +1,5 @@
 # The dairy's own site, which stays on its machine. The name, the time zone and the step
-# are the coordinator's. The prices serve only while the dairy runs alone.
+# must match the coordinator's. The prices serve only while the dairy runs alone.
 name: my-community
 timezone: Europe/Zurich
 currency: CHF

@@ -1,5 +1,5 @@
 # The farm's own site, which stays on its machine. The name, the time zone and the step
-# are the coordinator's. The prices serve only while the farm runs alone.
+# must match the coordinator's. The prices serve only while the farm runs alone.
 name: my-community
 timezone: Europe/Zurich
 currency: CHF
@@ -19,7 +19,7 @@ hubs:
       - {type: pv, peak_kw: 250}
       - {type: battery, capacity_kwh: 120, max_kw: 60, soc: {min: 0.1, start: 0.5}}
 
-# With a broker of its own for the devices, their messages never leave the farm.
+# If the farm's devices have a broker of their own, their messages never leave the farm.
 # mqtt:
 #   broker: tls://broker.example:8883
 #   username: farm
