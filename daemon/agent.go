@@ -5,191 +5,167 @@ import (
 	"errors"
 	"time"
 
+	"github.com/peerwatt/peerwatt/config"
+	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/model/community"
 	"github.com/peerwatt/peerwatt/internal/transport/agentrpc"
 	"github.com/peerwatt/peerwatt/internal/transport/mqtt"
+	"github.com/peerwatt/peerwatt/internal/transport/sitemqtt"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 	"github.com/peerwatt/peerwatt/mpc"
 )
 
-// agent is what a runner needs besides, to run one private hub.
+// agent is the role of a private hub's daemon: it plans for that hub, on the coordinator's requests.
 type agent struct {
 	*runner
 	hub    *mpc.Agent
 	market *agentrpc.Agent
 
-	// waiting is set while the step's setpoints are held back for the coordinator's
-	// order. heard is when that last spoke, and lost is set once it has been silent for
-	// too long.
-	waiting  <-chan time.Time
-	heard    time.Time
-	deadline time.Duration
-	lost     bool
-	// held is a request that came before its step, at the time heard.
-	held *wire.Request
-	// commanding is set once it has commanded the hub's devices, until it hands them over.
+	// orderTimer is set while the step's setpoints are held back for the coordinator's order.
+	orderTimer <-chan time.Time
+	// heard is when the coordinator last spoke, or else when the step began.
+	heard time.Time
+	// replyTime is how long the coordinator has said that it waits for a reply.
+	replyTime time.Duration
+	// coordinatorLost is set once the coordinator has been silent for too long.
+	coordinatorLost bool
+	// early is a request that came before its step had begun here.
+	early *wire.Request
+
+	// commanding is set once the agent has commanded the hub's devices, until it hands them over.
 	commanding bool
 	// forwarded holds the time of each counter that was last passed on.
 	forwarded map[string]time.Time
 }
 
-// messages and alarm never deliver to a runner that is no agent.
-func (a *agent) messages() <-chan mqtt.Message {
-	if a == nil {
-		return nil
+func (a *agent) ownSite(site *config.Site) (*config.Site, error) {
+	site, err := site.ForAgent(a.Hub)
+	if err != nil {
+		return nil, err
 	}
-	return a.market.Messages()
+	if site.MQTT.Broker == "" {
+		return nil, errors.New("an agent needs the URL of the coordinator's broker, in --broker or mqtt.broker")
+	}
+	return site, nil
 }
 
-func (a *agent) alarm() <-chan time.Time {
-	if a == nil {
-		return nil
-	}
-	return a.waiting
+func (a *agent) newController(c *community.Community, from mpc.Checkpoint) controller {
+	a.hub = mpc.ResumeAgent(c, from)
+	return a.hub
 }
 
-// unexpected reports whether the coordinator takes the hub for one of its own, and so
-// commands it itself.
-func (a *agent) unexpected() bool { return a != nil && a.market.Unexpected() }
-
-// handOver leaves the devices safe, as the coordinator may not know how to reach them.
-func (a *agent) handOver() {
-	if a.commanding {
-		a.command(nil)
-	}
-	a.commanding = false
+func (a *agent) clientOptions(access mqtt.Access) sitemqtt.Options {
+	return sitemqtt.Options{Access: access.ForDevices(), Role: sitemqtt.Agent, Log: a.Logger}
 }
 
-// began follows the start of a step.
-func (a *agent) began(ctx context.Context) {
-	a.waiting = nil
-	if !a.market.Gone() && !a.lost {
-		a.waiting = a.clock.After(a.silence())
+func (a *agent) join(access mqtt.Access) (err error) {
+	a.market, err = agentrpc.Join(a.community.Site, access, a.Logger)
+	return err
+}
+
+func (a *agent) leave() {
+	if a.market != nil {
+		a.market.Close()
 	}
-	q, age := a.held, a.clock.Now().Sub(a.heard)
-	if a.held, a.heard = nil, a.clock.Now(); q != nil && (q.Order != nil || age < a.deadline) {
-		a.serve(ctx, q)
+}
+
+func (a *agent) events() roleEvents {
+	return roleEvents{messages: a.market.Messages(), timer: a.orderTimer, handler: a}
+}
+
+func (a *agent) greet(ctx context.Context) { a.periodicTasks(ctx) }
+
+// An agent settles nothing, and has no status page.
+func (a *agent) onStatement(ledger.Statement) {}
+func (a *agent) updatePage()                  {}
+
+// onFirstStepFailed starts afresh, as the coordinator may yet bring another clock.
+func (a *agent) onFirstStepFailed(err error) error {
+	a.resume(a.community, mpc.Checkpoint{})
+	a.faults.add("the first step", err)
+	return nil
+}
+
+// onStep holds the step's setpoints back for the coordinator's order, if one can be expected.
+func (a *agent) onStep(ctx context.Context, _ stepResult) {
+	a.orderTimer = nil
+	if !a.market.Gone() && !a.coordinatorLost {
+		a.orderTimer = a.clock.After(a.longestSilence())
 	}
-	if !a.sent && a.waiting == nil {
+	request := a.early
+	stillAwaited := a.clock.Now().Sub(a.heard) < a.replyTime
+	a.early = nil
+	a.heard = a.clock.Now()
+	if request != nil && (request.Order != nil || stillAwaited) {
+		a.serve(ctx, request)
+	}
+	if a.journal.phase.undelivered() && a.orderTimer == nil {
 		a.release(ctx)
 	}
-}
-
-// silence is how long a coordinator may say nothing while it waits for others.
-func (a *agent) silence() time.Duration {
-	return max(a.deadline, agentrpc.Deadline(a.community.Site))*5/4 + 2*patience
-}
-
-// ring gives up on the order, unless the coordinator has spoken in the meantime. Its
-// will does not end the wait sooner, as that also comes when it only fails over.
-func (a *agent) ring(ctx context.Context) {
-	if left := a.silence() - a.clock.Now().Sub(a.heard); left > 0 && left <= a.silence() {
-		a.waiting = a.clock.After(left)
-		return
-	}
-	a.lost = true
-	a.release(ctx)
 }
 
 // release lets the step's setpoints go out.
 func (a *agent) release(ctx context.Context) {
-	a.waiting = nil
+	a.orderTimer = nil
 	a.publish(ctx)
-	if !a.unexpected() {
+	if a.inCommand() {
 		a.recorder.Setpoints(a.hub.Setpoints())
 	}
 }
 
-func (a *agent) receive(ctx context.Context, m mqtt.Message) {
-	q, err := a.market.Receive(m)
-	a.tried(m.Topic, err)
-	if external, known := a.market.Clock(); known {
-		a.followClock(external)
-	}
-	if q == nil {
-		return
-	}
-	if a.heard, a.lost = a.clock.Now(), false; q.WithinSeconds > 0 {
-		a.deadline = time.Duration(min(q.WithinSeconds, a.community.Site.Step.Seconds()/2) * float64(time.Second))
-	}
-	a.serve(ctx, q)
+// inCommand is false if the coordinator takes the hub for one of its own, and commands it itself.
+func (a *agent) inCommand() bool { return !a.market.Unexpected() }
+
+func (a *agent) holdsBack() bool {
+	mustHandOver := a.commanding && !a.inCommand()
+	return a.orderTimer != nil && !mustHandOver
 }
 
-// followClock takes up the coordinator's kind of clock. Steps by the other kind are
-// then forgotten, which a ledger must not be.
-func (a *agent) followClock(external bool) {
+func (a *agent) sendSetpoints() { a.send(a.hub.Setpoints()) }
+
+func (a *agent) sendSafeValues() { a.send(nil) }
+
+// send commands the devices. Once the coordinator has taken them over, it leaves them safe one
+// last time, as the coordinator may not know how to reach them.
+func (a *agent) send(setpoints map[string]wire.Setpoint) {
 	switch {
-	case external == a.ExternalClock:
-	case a.store != nil && !a.hub.Next().IsZero():
-		a.complain("the clock", errors.New("the coordinator keeps another kind of time than this data folder; use a new folder to join it"))
+	case a.inCommand():
+		a.command(setpoints)
+		a.commanding = !a.DryRun
+	case a.commanding:
+		a.command(nil)
+		a.commanding = false
+	}
+}
+
+func (a *agent) controlProblem() string {
+	switch fallback := a.hub.Fallback(); {
+	case !a.inCommand():
+		return "the coordinator does not take the hub for private, so the agent commands nothing"
+	case fallback == wire.Alone:
+		return "the hub runs alone, outside the market"
 	default:
-		a.Logger.Info("following the coordinator's clock", "external", external)
-		a.ExternalClock, a.waiting, a.forwarded = external, nil, map[string]time.Time{}
-		a.control(a.community, mpc.Checkpoint{})
-		a.setPace()
-		if a.sent = true; a.bus.Online() {
-			a.pace.connected()
-		}
+		return fallbackWords[fallback]
 	}
 }
 
-func (a *agent) serve(ctx context.Context, q *wire.Request) {
-	switch a.held = nil; {
-	case q.Round != nil && a.hub.Next().IsZero() && !a.bus.Online():
-		a.tried("sending a reply", a.market.Reply(wire.Reply{ID: q.ID, Declined: "it has not reached its devices"}))
-	case a.hub.Early(*q):
-		a.held = q
-	case q.Order != nil:
-		a.follow(ctx, *q.Order)
-	default:
-		var reply wire.Reply
-		var err error
-		a.watch(func() {
-			ctx, cancel := context.WithTimeout(ctx, a.silence())
-			defer cancel()
-			reply, err = a.hub.Answer(ctx, a.pace.now(), *q)
-		})
-		// What a bill has covered is on record before it is told.
-		if a.complain("a round", err); reply.Saving != nil {
-			a.dirty = true
-			a.save(ctx)
-		}
-		a.tried("sending a reply", a.market.Reply(reply))
-	}
-}
-
-func (a *agent) follow(ctx context.Context, o wire.Order) {
-	if !o.To.Equal(a.hub.Next()) {
-		return // it is late
-	}
-	changed, warnings, err := a.hub.Follow(o)
-	a.complain("an order", err)
-	for _, warning := range warnings {
-		a.Logger.Warn("plan", "warning", warning)
-	}
-	if changed {
-		a.dirty, a.recorded = true, false
-	}
-	if changed || a.waiting != nil {
-		a.release(ctx)
-	}
-}
-
-// forward passes a report's counters on, which also shows that the hub is alive. On a
-// shared broker they come back, and are then no news.
-func (a *agent) forward(report wire.Report) {
-	if a == nil {
-		return
-	}
-	s, news := wire.State{Time: report.Time, Counters: report.Counters}, false
-	note := func(signal string, after time.Duration) {
-		if s.Time.Sub(a.forwarded[signal]) >= after {
-			a.forwarded[signal], news = s.Time, true
+// onReport passes a report's counters on to the coordinator, which also shows that the hub is
+// alive. On a shared broker they come back, and are then no news.
+func (a *agent) onReport(report wire.Report) {
+	const signOfLife = "" // the name under which a state without counters is noted
+	s := wire.State{Time: report.Time, Counters: report.Counters}
+	news := false
+	note := func(signal string, leastGap time.Duration) {
+		if s.Time.Sub(a.forwarded[signal]) >= leastGap {
+			a.forwarded[signal] = s.Time
+			news = true
 		}
 	}
 	for counter := range s.Values("") {
-		note(counter, 1)
+		note(counter, time.Nanosecond)
 	}
-	if note("", min(time.Minute, a.community.Site.Step/2)); news {
-		a.tried("sending the meter", a.market.Meter(s))
+	note(signOfLife, min(time.Minute, a.community.Site.Step/2))
+	if news {
+		a.faults.sending("sending the meter", a.market.Meter(s))
 	}
 }

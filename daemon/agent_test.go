@@ -43,11 +43,11 @@ func TestAnAgentThatLosesTheCoordinatorRunsAloneAndTellsOnlyItsMeter(t *testing.
 	r.set("10:00:00")
 	r.startAgent(site, marketURL)
 
-	begin := r.timer(patience)
+	begin := r.timer(stateWait)
 	r.Publish(stateTopic, `{"electricity_kw": 7, "import_kwh": 100, "devices": {"battery": {"soc": 0.2}}}`)
 	heard.Await(t, `/meter {"time":"2025-05-05T10:00:00Z","import_kwh":100}`)
 	begin()
-	giveUp, wake := r.timer(silence), r.timer(choresEvery)
+	giveUp, wake := r.timer(silence), r.timer(periodicEvery)
 
 	// While the coordinator speaks, the agent goes on waiting.
 	r.set("10:00:20")
@@ -79,7 +79,7 @@ func TestAnAgentLeavesAHubToACoordinatorThatModelsIt(t *testing.T) {
 	market.Retain("peerwatt/site/status", "online")
 	market.Retain("peerwatt/site/roster", `{"modelled_hubs": ["a"]}`)
 	r.startAgent(site, marketURL)
-	r.timer(patience)()
+	r.timer(stateWait)()
 	giveUp := r.timer(silence)
 	r.set("10:08:00")
 	giveUp()
@@ -90,7 +90,7 @@ func TestAnAgentLeavesAHubToACoordinatorThatModelsIt(t *testing.T) {
 
 	market.Retain("peerwatt/site/status", "offline")
 	testenv.Eventually(t, "the agent takes over", func() bool {
-		r.clock.chores <- r.clock.Now()
+		r.clock.periodicTasks <- r.clock.Now()
 		return commanded.String() != ""
 	})
 }
@@ -100,13 +100,13 @@ func TestAnAgentHandsItsDevicesOverSafe(t *testing.T) {
 	market, device := mqtttest.Connect(t, marketURL), r.watch("plug/set")
 	market.Retain("peerwatt/site/status", "offline")
 	r.startAgent(strings.Replace(site, "electricity: 10,", "electricity: 10, command: {net_kw: {topic: plug/set, safe: -1}},", 1), marketURL)
-	r.timer(patience)()
+	r.timer(stateWait)()
 	device.Await(t, "plug/set 10\n")
 
 	market.Retain("peerwatt/site/roster", `{"modelled_hubs": ["a"]}`)
 	market.Retain("peerwatt/site/status", "online")
 	testenv.Eventually(t, "the device is safe", func() bool {
-		r.clock.chores <- r.clock.Now()
+		r.clock.periodicTasks <- r.clock.Now()
 		return strings.HasSuffix(device.String(), "plug/set -1\n")
 	})
 }
@@ -115,7 +115,7 @@ func TestAnAgentRefusesTheCoordinatorsDataFolder(t *testing.T) {
 	r := newRig(t)
 	r.options.DataDir = t.TempDir()
 	stop := r.start(site)
-	r.timer(patience)()
+	r.timer(stateWait)()
 	r.wantSetpoint("10:07:00", 0)
 	r.halt(stop)
 	r.options.Hub = "a"

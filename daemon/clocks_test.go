@@ -15,14 +15,14 @@ func TestOnTheWallClock(t *testing.T) {
 	published := r.watch("peerwatt/site/statement")
 	stop := r.start(site)
 
-	fire := r.timer(patience)
+	fire := r.timer(stateWait)
 	r.report(100, 0.8)
 	fire()
 	r.wantSetpoint("10:07:00", 3/(53.0/60))
 
-	fire = r.timer(choresEvery)
+	fire = r.timer(periodicEvery)
 	r.set("10:59:57")
-	r.chores()
+	r.periodicTasks()
 	r.wantSetpoint("10:07:00", 3/(53.0/60))
 	fire()
 
@@ -33,14 +33,14 @@ func TestOnTheWallClock(t *testing.T) {
 	r.wantSetpoint("11:00:00", -1)
 
 	// The period's last reading comes just after its end, and settles it.
-	fire = r.timer(choresEvery)
+	fire = r.timer(periodicEvery)
 	r.set("12:00:00")
 	fire()
 	r.wantSetpoint("12:00:00", 0)
-	r.timer(choresEvery)
+	r.timer(periodicEvery)
 	r.set("12:00:36")
 	r.report(106+10.1, 0.5)
-	r.chores()
+	r.periodicTasks()
 	r.wantStatement(0, "12:00:00", 16*0.5)
 	published.Await(t, `"cost":8,`)
 
@@ -56,15 +56,15 @@ func TestAWallClockThatIsSetLateAndStepsBack(t *testing.T) {
 	setpoints := r.watch("peerwatt/site/hub/a/setpoint")
 	r.clock.now.Store(new(time.Unix(20, 0)))
 	r.start(site)
-	r.timer(patience)()
-	fire := r.timer(choresEvery)
+	r.timer(stateWait)()
+	fire := r.timer(periodicEvery)
 	r.wantPage("/readyz", http.StatusServiceUnavailable, "the clock has not been set")
 
 	for _, now := range []string{"10:00:00", "09:00:00", "10:30:00", "11:00:00"} {
 		r.set(now)
 		fire()
-		fire = r.timer(choresEvery)
-		if r.chores(); now == "09:00:00" {
+		fire = r.timer(periodicEvery)
+		if r.periodicTasks(); now == "09:00:00" {
 			r.wantPage("/readyz", http.StatusServiceUnavailable, "the clock is behind the ledger")
 		}
 	}
@@ -78,7 +78,7 @@ func TestBadInputIsLoggedOnceAndHarmsNothing(t *testing.T) {
 	r := newRig(t)
 	r.Retain(stateTopic, `{"devices": {"battery": {"soc": 0.1}}}`)
 	r.start(site)
-	fire := r.timer(patience)
+	fire := r.timer(stateWait)
 	for i := range 3 {
 		for _, payload := range []string{
 			"", "unavailable", fmt.Sprint(i), `{"devices": {"battery": 0.1}}`, `{"heat_kw": NaN}`, strings.Repeat("[", 40+i), strings.Repeat(" ", 70000),
@@ -113,13 +113,13 @@ func TestOnAnExternalClock(t *testing.T) {
 
 	// A state that comes after its tick is waited for.
 	r.tick("01:00:00")
-	r.timer(patience)
+	r.timer(stateWait)
 	r.state("01:00:00", 8, 0.1)
 	r.wantSetpoint("01:00:00", -4)
 
 	// One that never comes is not.
 	r.tick("02:00:00")
-	r.timer(patience)()
+	r.timer(stateWait)()
 	r.wantSetpoint("02:00:00", 0)
 	r.log.Await(t, "no state came")
 
@@ -136,7 +136,7 @@ func TestOnAnExternalClock(t *testing.T) {
 func TestASiteThatCannotBePlannedStopsTheDaemon(t *testing.T) {
 	r := newRig(t)
 	stop := r.start("prices: {buy: 0.5}\nhubs: [{name: a, heat: -1}]")
-	r.timer(patience)()
+	r.timer(stateWait)()
 	r.wantStatus("offline")
 	testenv.WantError(t, stop(), "site.yaml:2: hubs[0].heat")
 }

@@ -1,5 +1,6 @@
-// Package daemon runs a site: it wires the controller to a broker, a clock, the
-// ledger and InfluxDB, and keeps them going until it is told to stop.
+// Package daemon runs a site. [Run] wires the controller to a broker, a clock, the ledger and
+// InfluxDB, and keeps them going until it is told to stop. [Simulate] runs the same controller
+// offline, against emulated hubs.
 package daemon
 
 import (
@@ -14,10 +15,9 @@ import (
 	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/daemon/internal/monitor"
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
-	"github.com/peerwatt/peerwatt/internal/billing/ledgerdb"
 	"github.com/peerwatt/peerwatt/internal/platform/secret"
 	"github.com/peerwatt/peerwatt/internal/platform/version"
-	"github.com/peerwatt/peerwatt/mpc"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 	"github.com/peerwatt/peerwatt/systemd"
 	"github.com/peerwatt/peerwatt/telemetry"
 )
@@ -51,18 +51,16 @@ type Options struct {
 	clock clock
 }
 
-// clock is real time, which tests replace.
-type clock interface {
-	Now() time.Time
-	After(time.Duration) <-chan time.Time
-	Tick(time.Duration) <-chan time.Time
+// withDefaults fills in what the zero value leaves open.
+func (o Options) withDefaults() Options {
+	o.Logger = cmp.Or(o.Logger, slog.Default())
+	o.Statements = cmp.Or(o.Statements, io.Discard)
+	o.clock = cmp.Or[clock](o.clock, systemClock{})
+	if o.DryRun {
+		o.DataDir = ""
+	}
+	return o
 }
-
-type systemClock struct{}
-
-func (systemClock) Now() time.Time                         { return time.Now() }
-func (systemClock) After(d time.Duration) <-chan time.Time { return time.After(d) }
-func (systemClock) Tick(d time.Duration) <-chan time.Time  { return time.Tick(d) }
 
 // Run controls a site until ctx ends. It then gives mapped devices their safe
 // values, and returns nil.
@@ -70,13 +68,13 @@ func (systemClock) Tick(d time.Duration) <-chan time.Time  { return time.Tick(d)
 // It fails if a new site's very first step gets no setpoints, since that points
 // to a fault in the site. Later failures are logged and tried again.
 func Run(ctx context.Context, site *config.Site, o Options) (err error) {
-	o.Logger, o.Statements, o.clock = cmp.Or(o.Logger, slog.Default()), cmp.Or(o.Statements, io.Discard), cmp.Or[clock](o.clock, systemClock{})
-	if o.DryRun {
-		o.DataDir = ""
-	}
+	o = o.withDefaults()
 	ctx, stop := context.WithCancel(ctx)
-	r := &runner{Options: o, recorded: true, complaints: map[string]bool{}}
-	defer func() { stop(); err = errors.Join(err, r.close(ctx)) }()
+	r := newRunner(o)
+	defer func() {
+		stop()
+		err = errors.Join(err, r.close(ctx))
+	}()
 	if err := r.open(ctx, site); err != nil {
 		return err
 	}
@@ -84,7 +82,11 @@ func Run(ctx context.Context, site *config.Site, o Options) (err error) {
 	if o.DataDir == "" && !o.DryRun && !o.ExternalClock {
 		o.Logger.Warn("without a data folder the books are kept in memory, and a crash loses them")
 	}
-	r.presentStart()
+	// The status page shows what the ledger holds, without waiting for the broker.
+	r.health.shown = wire.Starting()
+	r.health.shown.DryRun = o.DryRun
+	r.role.updatePage()
+
 	systemd.Ready()
 	err = r.loop(ctx)
 	systemd.Stopping()
@@ -93,86 +95,76 @@ func Run(ctx context.Context, site *config.Site, o Options) (err error) {
 
 // open takes the ledger first, so that a second daemon disturbs nothing.
 func (r *runner) open(ctx context.Context, site *config.Site) error {
-	if r.Hub != "" {
-		r.agent = &agent{runner: r, forwarded: map[string]time.Time{}}
-	}
 	loaded, err := r.load(site)
 	if err != nil {
 		return err
 	}
-	c, access := loaded.community, loaded.access
 	r.feeds = loaded.feeds
 	token, err := secret.Read(site, "influxdb.token", site.InfluxDB.Token)
 	if err != nil {
 		return err
 	}
 
-	var state mpc.Checkpoint
-	if r.DataDir != "" {
-		if r.store, err = ledgerdb.Open(ctx, r.DataDir, site); err != nil {
-			return err
-		}
-		if state, err = r.store.Checkpoint(ctx); err != nil {
-			return err
-		}
+	checkpoint, err := r.journal.open(ctx, r.DataDir, site)
+	if err != nil {
+		return err
 	}
-	if state.Agent != r.Hub && state.Site != "" {
-		return fmt.Errorf("the data folder %s is that of %s; use another", r.DataDir, cmp.Or(state.Agent, "the coordinator"))
+	if used := checkpoint.Site != ""; used && checkpoint.Agent != r.Hub {
+		owner := cmp.Or(checkpoint.Agent, "the coordinator")
+		return fmt.Errorf("the data folder %s is that of %s; use another", r.DataDir, owner)
 	}
-	r.control(c, state)
-	r.sent, r.savedUnsent = !state.Unsent, state.Unsent
+	r.resume(loaded.community, checkpoint)
 	r.setPace()
-	if r.monitor, err = monitor.Start(site, r.clock.Now, r.Logger); err != nil {
+
+	r.monitor, err = monitor.Start(site, r.clock.Now, r.Logger)
+	if err != nil {
 		return err
 	}
-	if r.recorder, err = telemetry.NewRecorder(c, cmp.Or(token, r.InfluxDBToken), r.DataDir, r.Logger); err != nil {
+	r.faults = newFaultLog(r.Logger, r.monitor.Faults.Inc)
+	r.recorder, err = telemetry.NewRecorder(r.community, cmp.Or(token, r.InfluxDBToken), r.DataDir, r.Logger)
+	if err != nil {
 		return err
 	}
-	return r.connect(access)
+	return r.link.connect(r.community, loaded.access)
 }
 
 // finish leaves the devices safe and the books complete.
 func (r *runner) finish(ctx context.Context) (err error) {
-	last, cancel := lastChance(ctx)
+	ctx, cancel := whileStopping(ctx)
 	defer cancel()
-	if r.agent.unexpected() {
-		r.agent.handOver()
-	} else {
-		r.command(nil)
-	}
-	r.health.Ready, r.health.Problems = false, []string{"the daemon has stopped"}
-	r.tried("sending the health", r.bus.SendHealth(r.health))
+	r.role.sendSafeValues()
+	r.health.shown.Ready = false
+	r.health.shown.Problems = []string{"the daemon has stopped"}
+	r.faults.sending("sending the health", r.link.SendHealth(r.health.shown))
+
+	var books ledger.Books
 	switch {
-	case r.store == nil:
-		var books ledger.Books
-		books, err = r.controller.Close(last, r.pace.now().Truncate(time.Second))
-		r.unsaved = r.unsaved.Plus(books)
-	case r.cutShort: // the next start begins that step afresh
+	case !r.journal.durable():
+		books, err = r.controller.Close(ctx, r.pace.now().Truncate(time.Second))
+	case r.journal.phase == abandoned: // the next start begins that step afresh
 		return nil
 	}
-	r.dirty = true
-	r.announce(r.save(last))
-	return errors.Join(err, r.ledgerErr)
+	r.journal.add(books)
+	r.announce(r.save(ctx))
+	return errors.Join(err, r.journal.err)
 }
 
 // close releases whatever open has got.
 func (r *runner) close(ctx context.Context) error {
-	last, cancel := lastChance(ctx)
+	ctx, cancel := whileStopping(ctx)
 	defer cancel()
-	errs := []error{r.disconnect()}
-	if r.recorder.Close(last); r.feeds != nil {
+	errs := []error{r.link.disconnect()}
+	r.recorder.Close(ctx)
+	if r.feeds != nil {
 		r.feeds.Wait()
 	}
 	if r.monitor != nil {
 		errs = append(errs, r.monitor.Close())
 	}
-	if r.store != nil {
-		errs = append(errs, r.store.Close())
-	}
-	return errors.Join(errs...)
+	return errors.Join(append(errs, r.journal.close())...)
 }
 
-// lastChance returns a short-lived context for work that follows the end of ctx.
-func lastChance(ctx context.Context) (context.Context, context.CancelFunc) {
+// whileStopping returns a short-lived context for work that follows the end of ctx.
+func whileStopping(ctx context.Context) (context.Context, context.CancelFunc) {
 	return context.WithTimeout(context.WithoutCancel(ctx), stopTimeout)
 }

@@ -104,11 +104,11 @@ func (e example) run(t *testing.T, site string) {
 	}
 	send(r.Retain, e.retained)
 	stop := r.start(site + "influxdb: {url: '" + influx.URL + "'}")
-	fire := r.timer(patience)
+	fire := r.timer(stateWait)
 	send(r.Publish, !e.retained)
 	r.sync()
 	fire()
-	r.timer(choresEvery)
+	r.timer(periodicEvery)
 
 	r.wantPage("/readyz", http.StatusOK, `"silent_topics":[],"problems":[]`)
 	for _, point := range e.logged {
@@ -128,11 +128,11 @@ func TestAKeepaliveComesInTimeAndAnExpiredCommandTurnsSafe(t *testing.T) {
 	r := newRig(t)
 	sent := r.watch("b/#")
 	r.start(site + "- {name: b, electricity: 2, keepalive: {topic: b/wake}, command: {net_kw: {topic: b/set, unit: W, sign: -1, safe: 77}}}")
-	r.timer(patience)()
-	r.timer(choresEvery)
+	r.timer(stateWait)()
+	r.timer(periodicEvery)
 	for _, now := range []string{"10:07:10", "10:07:20", "10:07:30", "11:00:30", "11:00:40"} {
 		r.set(now)
-		r.chores()
+		r.periodicTasks()
 	}
 	sent.Await(t, "b/wake \nb/set 77\n"+strings.Repeat("b/set -2000\n", 3)+"b/wake \nb/set -2000\nb/wake \nb/set 77\nb/set 77\n")
 }
@@ -150,8 +150,8 @@ hubs:
 	heard := r.watch("ha/#", "peerwatt/site/hub/+/summary")
 	r.start(trading + "- {name: a, timeout: never, devices: [{name: roof_1, type: pv, peak_kw: 10}]}")
 	r.set("10:00:00")
-	r.timer(patience)()
-	fire := r.timer(choresEvery)
+	r.timer(stateWait)()
+	fire := r.timer(periodicEvery)
 	r.set("11:00:00")
 	fire()
 	// The gain of 2.00 goes 3:1, as the baselines do.

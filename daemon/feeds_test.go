@@ -13,8 +13,8 @@ func TestAPushedForecastStartsTheSiteAndChangesThePlan(t *testing.T) {
 	r.options.DataDir = t.TempDir()
 	r.start(strings.NewReplacer("buy: 0.5", "buy: {feed: mqtt}", "horizon: 1h", "horizon: 3h\nreplan: 3h").Replace(site))
 	r.set("09:00:00")
-	r.timer(patience)()
-	fire := r.timer(choresEvery)
+	r.timer(stateWait)()
+	fire := r.timer(periodicEvery)
 	r.wantPage("/readyz", http.StatusServiceUnavailable, "prices.buy", "has brought no data")
 
 	r.Publish(topic, "time,price [ct/kWh]\n2025-05-05T09:00Z,20\n2025-05-05T10:00Z,10\n2025-05-05T11:00Z,30\n2025-05-05T12:00Z,30")
@@ -22,7 +22,7 @@ func TestAPushedForecastStartsTheSiteAndChangesThePlan(t *testing.T) {
 	fire()
 	r.wantSetpoint("09:00:00", 4) // so that 9 kWh fit in at 10:00
 
-	fire = r.timer(choresEvery)
+	fire = r.timer(periodicEvery)
 	r.Publish(topic, `[{"start": "2025-05-05T10:00:00Z", "seconds": 3600, "value": 0.9}]`)
 	r.Publish(topic, "dear")
 	r.log.Await(t, "the payload")
@@ -45,7 +45,7 @@ func TestAFeedIsAskedAtTheStartAndItsCacheServesAfterARestart(t *testing.T) {
 	}{{"10:00:00", -5}, {"11:00:00", 9}} {
 		r.set(step.from)
 		stop := r.start(fed)
-		r.timer(patience)()
+		r.timer(stateWait)()
 		r.wantSetpoint(step.from, step.kw)
 		r.halt(stop)
 		service.Close()

@@ -3,15 +3,18 @@ package daemon
 import (
 	"cmp"
 	"fmt"
+	"log/slog"
 	"reflect"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/present/view"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 	"github.com/peerwatt/peerwatt/systemd"
 )
+
+// maxSilentNamed is the most silent topics that the log names.
+const maxSilentNamed = 20
 
 var fallbackWords = map[string]string{
 	wire.LastPlan:    "planning failed, so the last plan serves",
@@ -19,97 +22,115 @@ var fallbackWords = map[string]string{
 	wire.NoSetpoints: "planning failed, so there are no setpoints",
 }
 
+// healthRecord is what the daemon last said of its health.
+type healthRecord struct {
+	shown  wire.Health // on the status page and on MQTT
+	logged string      // its problems, in one line
+}
+
 // assess works out the daemon's health, and shows any change everywhere.
 func (r *runner) assess() {
-	now, before := r.pace.now(), r.health
+	now := r.pace.now()
 	h := wire.Health{
-		DryRun: r.DryRun, Fallback: r.controller.Fallback(),
-		MissingHubs: append([]string{}, r.controller.Missing()...), SilentTopics: r.bus.Silent(now), Problems: r.problems(now),
+		Ready:        r.ready(now),
+		DryRun:       r.DryRun,
+		Fallback:     r.controller.Fallback(),
+		MissingHubs:  append([]string{}, r.controller.Missing()...),
+		SilentTopics: r.link.Silent(now),
+		Problems:     r.problems(now),
+	}
+	if !reflect.DeepEqual(h, r.health.shown) {
+		r.health.shown = h
+		r.monitor.Show(h)
+		r.role.updatePage()
+		r.faults.sending("sending the health", r.link.SendHealth(h))
+	}
+	r.health.log(r.Logger, r.beforeFirstStep())
+}
+
+// ready reports whether the hubs are getting setpoints or orders that hold.
+func (r *runner) ready(now time.Time) bool {
+	if !r.journal.phase.onRecord() || !r.link.Online() || !r.role.inCommand() {
+		return false
+	}
+	// All of a step's orders and setpoints hold for the same time, so any one of them tells.
+	for _, o := range r.controller.Orders() {
+		return !now.Before(o.From) && now.Before(o.To)
 	}
 	for _, s := range r.controller.Setpoints() {
-		h.Ready = s.Holds(now)
+		return s.Holds(now)
 	}
-	for _, o := range r.controller.Orders() {
-		h.Ready = !now.Before(o.From) && now.Before(o.To)
-	}
-	h.Ready = h.Ready && r.recorded && r.bus.Online() && !r.agent.unexpected()
-	if !reflect.DeepEqual(h, before) {
-		r.health = h
-		r.monitor.Show(h)
-		r.present()
-		r.tried("sending the health", r.bus.SendHealth(h))
-	}
-
-	status := slices.Clone(h.Problems)
-	if len(h.SilentTopics) > 0 && !r.controller.Next().IsZero() {
-		status = append(status, "no values on "+strings.Join(h.SilentTopics[:min(len(h.SilentTopics), 20)], ", "))
-	}
-	r.showStatus(h.Ready, status)
+	return false
 }
 
-// present brings the status page up to date.
-func (r *runner) present() {
-	if r.agent == nil {
-		r.monitor.Present(view.NewLive(r.community, r.controller.Checkpoint(), r.health, r.planWarnings, r.lastStatement))
+// log writes a change in the problems to the log, and hands them to systemd.
+func (h *healthRecord) log(log *slog.Logger, beforeFirstStep bool) {
+	problems := slices.Clone(h.shown.Problems)
+	if silent := h.shown.SilentTopics; len(silent) > 0 && !beforeFirstStep {
+		named := silent[:min(len(silent), maxSilentNamed)]
+		problems = append(problems, "no values on "+strings.Join(named, ", "))
 	}
-}
-
-// presentStart gives the page what the ledger holds, which need not wait for the broker.
-func (r *runner) presentStart() {
-	r.health = wire.Starting()
-	r.health.DryRun = r.DryRun
-	r.present()
-}
-
-// showStatus logs a change in what is wrong, and hands it to systemd.
-func (r *runner) showStatus(ready bool, problems []string) {
-	status := strings.Join(problems, "; ")
+	line := strings.Join(problems, "; ")
 	switch {
-	case status == r.status:
-	case status == "":
-		r.Logger.Info("all is well")
-	case r.controller.Next().IsZero():
-		r.Logger.Info("waiting", "because", status)
+	case line == h.logged:
+	case line == "":
+		log.Info("all is well")
+	case beforeFirstStep:
+		log.Info("waiting", "because", line)
 	default:
-		r.Logger.Warn("health", "ready", ready, "problems", status)
+		log.Warn("health", "ready", h.shown.Ready, "problems", line)
 	}
-	r.status = status
-	if ready {
-		systemd.Status(cmp.Or(status, "trading"))
+	h.logged = line
+	if h.shown.Ready {
+		systemd.Status(cmp.Or(line, "trading"))
 	} else {
-		systemd.Status("not ready: " + cmp.Or(status, "waiting for a step"))
+		systemd.Status("not ready: " + cmp.Or(line, "waiting for a step"))
 	}
 }
 
 func (r *runner) problems(now time.Time) []string {
 	problems := []string{}
-	add := func(applies bool, problem string) {
-		if applies {
+	add := func(problem string) {
+		if problem != "" {
 			problems = append(problems, problem)
 		}
 	}
-	add(!r.bus.Online(), "there is no connection to the broker")
-	add(now.IsZero() && r.ExternalClock, "no tick has come")
-	add(now.IsZero() && !r.ExternalClock, "the clock has not been set")
-	next := r.controller.Next()
-	add(!now.IsZero() && now.Before(r.controller.Began()), "the clock is behind the ledger, so nothing is planned before "+next.Format(time.RFC3339))
-	add(r.ledgerErr != nil, fmt.Sprint("the ledger cannot be written, so no new setpoints go out: ", r.ledgerErr))
-	switch fallback := r.controller.Fallback(); {
-	case r.agent.unexpected():
-		add(true, "the coordinator does not take the hub for private, so the agent commands nothing")
-	case r.agent != nil && fallback == wire.Alone:
-		add(true, "the hub runs alone, outside the market")
-	default:
-		add(fallback != "", fallbackWords[fallback])
+	if !r.link.Online() {
+		add("there is no connection to the broker")
 	}
-	add(len(r.controller.Missing()) > 0, "out of trading for their silence: "+strings.Join(r.controller.Missing(), ", "))
-	if !now.IsZero() && r.community.Forecast.Feeds() != nil {
-		if err := r.lack(now); err != nil {
-			add(true, err.Error())
-		} else {
-			problems = append(problems, r.community.Forecast.Estimates(now, now.Add(time.Second))...)
-		}
+	add(r.clockProblem(now))
+	if r.journal.err != nil {
+		add(fmt.Sprint("the ledger cannot be written, so no new setpoints go out: ", r.journal.err))
 	}
-	add(r.recorder.Failing(), "InfluxDB takes no points")
+	add(r.role.controlProblem())
+	if missing := r.controller.Missing(); len(missing) > 0 {
+		add("out of trading for their silence: " + strings.Join(missing, ", "))
+	}
+	problems = append(problems, r.feedProblems(now)...)
+	if r.recorder.Failing() {
+		add("InfluxDB takes no points")
+	}
 	return problems
+}
+
+func (r *runner) clockProblem(now time.Time) string {
+	switch {
+	case now.IsZero() && r.ExternalClock:
+		return "no tick has come"
+	case now.IsZero():
+		return "the clock has not been set"
+	case now.Before(r.controller.Began()):
+		return "the clock is behind the ledger, so nothing is planned before " + r.controller.Next().Format(time.RFC3339)
+	}
+	return ""
+}
+
+func (r *runner) feedProblems(now time.Time) []string {
+	if now.IsZero() || r.community.Forecast.Feeds() == nil {
+		return nil
+	}
+	if err := r.missingFeed(now); err != nil {
+		return []string{err.Error()}
+	}
+	return r.feedEstimates(now)
 }

@@ -116,20 +116,20 @@ func TestAStepThatFoundNoBrokerTradesNothingAfterARestart(t *testing.T) {
 	s, ended := r.site(trading), make(chan error)
 	s.MQTT.Broker = broker.Access.Listen
 	go func() { ended <- Run(ctx, s, r.options) }()
-	fire := r.timer(patience)
+	fire := r.timer(stateWait)
 	if err := broker.Close(); err != nil {
 		t.Fatal(err)
 	}
 	r.log.Await(t, "no connection to the broker; trying")
 	fire()
-	r.timer(choresEvery)
+	r.timer(periodicEvery)
 	if stop(); <-ended != nil {
 		t.Fatal("the daemon did not stop cleanly")
 	}
 
 	r.set("11:00:00")
 	r.start(trading)
-	r.timer(patience)()
+	r.timer(stateWait)()
 	r.statements.Await(t, "the setpoints could not be sent")
 	r.statements.Await(t, `"currency":"EUR","traded_kwh":0,`)
 }
@@ -141,13 +141,13 @@ func TestAFallbackShowsInTheLogTheStatusAndInfluxDB(t *testing.T) {
 	r := newRig(t)
 	health := r.watch("peerwatt/site/health")
 	stop := r.start(site + "- {name: b, timeout: 1h}\nplan_timeout: 1ns\ninfluxdb: {url: '" + influx.URL + "'}")
-	fire := r.timer(patience)
+	fire := r.timer(stateWait)
 	for _, now := range []string{"10:07:00", "12:00:00"} {
 		r.set(now)
 		r.report(0, 0.5)
 		fire()
 		r.wantSetpoint(now, 0)
-		fire = r.timer(choresEvery)
+		fire = r.timer(periodicEvery)
 	}
 	r.clock.pulse <- time.Time{}
 	r.sync()
@@ -186,12 +186,12 @@ func TestADryRunCommandsAndBillsNothing(t *testing.T) {
 	r.options.DryRun, r.options.DataDir = true, t.TempDir()
 	everything := r.watch("#")
 	stop := r.start(site + "- {name: b, keepalive: {topic: b/wake}, command: {net_kw: {topic: b/set, safe: 77}}}")
-	fire := r.timer(patience)
+	fire := r.timer(stateWait)
 	for _, now := range []string{"10:07:00", "12:00:00", "13:00:00"} {
 		r.set(now)
 		r.report(0, 0.5)
 		fire()
-		fire = r.timer(choresEvery)
+		fire = r.timer(periodicEvery)
 	}
 	r.halt(stop)
 	everything.Await(t, "status offline")
@@ -218,8 +218,8 @@ func TestTheLoopItselfFeedsTheWatchdog(t *testing.T) {
 	r := newRig(t)
 	stop := r.start(site)
 	notices.Await(t, "READY=1")
-	r.timer(patience)()
-	r.timer(choresEvery)
+	r.timer(stateWait)()
+	r.timer(periodicEvery)
 	notices.Await(t, "STATUS=no values on "+stateTopic)
 
 	// A loop that does not turn feeds nothing, and is no longer alive.

@@ -1,58 +1,41 @@
 package daemon
 
 import (
-	"fmt"
-	"strings"
 	"time"
 
 	"github.com/peerwatt/peerwatt/internal/transport/mqtt"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
-// maxComplaints bounds the memory of what has been logged, and so the lines a step.
-const maxComplaints = 1000
-
-// complain logs each fault in the input once, however often it recurs.
-func (r *runner) complain(source string, err error) {
-	if err == nil {
-		return
-	}
-	r.monitor.Faults.Inc()
-	source = fmt.Sprintf("%.200s", source)
-	for cause := range strings.SplitSeq(err.Error(), "\n") {
-		if !r.complaints[source+cause] && len(r.complaints) < maxComplaints {
-			r.complaints[source+cause] = true
-			r.Logger.Warn("a fault, logged only once", "in", source, "cause", cause)
-		}
-	}
-}
-
-// decode reports false for a message that holds nothing to use.
+// decode reads a message on one of the site's own topics. It reports false if there is nothing to use.
 func (r *runner) decode(m mqtt.Message) (wire.Report, bool) {
-	report, err := r.bus.Decode(m)
-	r.complain(m.Topic, err)
+	report, err := r.link.Decode(m)
+	r.faults.add(m.Topic, err)
 	return report, err == nil
 }
 
-// readMapped takes a mapped topic's message. Its values count from the next News.
+// readMapped takes a mapped topic's message. Its values reach the controller with the link's next News.
 func (r *runner) readMapped(m mqtt.Message, now time.Time) {
-	r.complain(m.Topic, r.bus.Receive(m.Topic, m.Payload, m.Retained, now))
+	r.faults.add(m.Topic, r.link.Receive(m.Topic, m.Payload, m.Retained, now))
 }
 
-// hold repeats the values that are sent on change. Without a connection, their
-// silence says nothing.
-func (r *runner) hold(now time.Time) {
-	if r.bus.Online() {
-		r.observe(r.bus.Unchanged(now)...)
+// repeatUnchanged repeats the values that devices send only on change. Without a connection,
+// their silence says nothing.
+func (r *runner) repeatUnchanged(now time.Time) {
+	if r.link.Online() {
+		r.observe(r.link.Unchanged(now)...)
 	}
 }
 
+// observe hands reports to InfluxDB and to the controller.
 func (r *runner) observe(reports ...wire.Report) {
 	for _, report := range reports {
-		if r.recorder.Report(report); report.Kind == wire.HubReport {
-			r.complain("hub "+report.Hub, r.controller.Observe(report.Hub, report.State))
-			r.agent.forward(report)
-		} else if report.Kind == wire.FeederReport {
+		r.recorder.Report(report)
+		switch report.Kind {
+		case wire.HubReport:
+			r.faults.add("hub "+report.Hub, r.controller.Observe(report.Hub, report.State))
+			r.role.onReport(report)
+		case wire.FeederReport:
 			r.controller.ObserveFeeder(wire.FeederState{Time: report.Time, ImportKW: report.FeederImportKW})
 		}
 	}

@@ -38,9 +38,9 @@ func at(timeOfDay string) string { return "2025-05-05T" + timeOfDay + "Z" }
 
 // fakeClock moves only when a test sets it, and rings only when a test says so.
 type fakeClock struct {
-	now           atomic.Pointer[time.Time]
-	timers        chan timer
-	chores, pulse chan time.Time
+	now                  atomic.Pointer[time.Time]
+	timers               chan timer
+	periodicTasks, pulse chan time.Time
 }
 
 type timer struct {
@@ -57,8 +57,8 @@ func (c *fakeClock) After(d time.Duration) <-chan time.Time {
 }
 
 func (c *fakeClock) Tick(d time.Duration) <-chan time.Time {
-	if d == choresEvery {
-		return c.chores
+	if d == periodicEvery {
+		return c.periodicTasks
 	}
 	return c.pulse
 }
@@ -80,7 +80,7 @@ type rig struct {
 func newRig(t *testing.T) *rig {
 	t.Helper()
 	r := &rig{t: t, broker: mqtttest.Broker(t), http: testenv.FreeAddress(t), reloads: make(chan *config.Site), log: &testenv.Log{}, statements: &testenv.Log{}}
-	r.clock = &fakeClock{timers: make(chan timer, 100), chores: make(chan time.Time), pulse: make(chan time.Time)}
+	r.clock = &fakeClock{timers: make(chan timer, 100), periodicTasks: make(chan time.Time), pulse: make(chan time.Time)}
 	r.Client = mqtttest.Connect(t, r.broker)
 	r.status, r.setpoint = r.Subscribe("peerwatt/+/status"), r.Subscribe("peerwatt/site/hub/a/setpoint")
 	r.options = Options{Statements: r.statements, JSON: true, Logger: r.log.Logger(), Reload: r.reloads, clock: r.clock}
@@ -156,9 +156,9 @@ func (r *rig) timer(want time.Duration) (fire func()) {
 	}
 }
 
-// chores has the daemon do its chores, and waits until it has.
-func (r *rig) chores() {
-	r.clock.chores <- r.clock.Now()
+// periodicTasks has the daemon do its periodicTasks, and waits until it has.
+func (r *rig) periodicTasks() {
+	r.clock.periodicTasks <- r.clock.Now()
 	r.sync()
 }
 

@@ -10,15 +10,15 @@ import (
 )
 
 const (
-	// clockSkew is how far ahead a hub's clock may be without a complaint.
+	// clockSkew is how far ahead a hub's clock may be without a fault being logged.
 	clockSkew = time.Minute
-	// firstYear tells a clock that has been set from one that a box without a
+	// firstYear tells a clock that has been set from the one that a computer without a clock
 	// battery starts with.
 	firstYear = 2025
 )
 
-// wallClock steps in real time. It starts once there is a broker and the hubs
-// have had a moment to report.
+// wallClock steps in real time. It starts once there is a broker and the hubs have had a moment
+// to report.
 type wallClock struct {
 	*runner
 	wake <-chan time.Time
@@ -31,44 +31,43 @@ func (w *wallClock) now() time.Time {
 	return time.Time{}
 }
 
-func (w *wallClock) alarm() <-chan time.Time { return w.wake }
+func (w *wallClock) timer() <-chan time.Time { return w.wake }
 
-func (w *wallClock) connected() {
+func (w *wallClock) onConnect() {
 	if w.wake == nil {
-		w.wake = w.clock.After(patience)
+		w.wake = w.clock.After(stateWait)
 	}
 }
 
-func (w *wallClock) ring(ctx context.Context) error {
-	for range len(w.bus.Messages()) { // plan on all that has arrived
-		if err := w.handle(ctx, <-w.bus.Messages()); err != nil {
+func (w *wallClock) onTimer(ctx context.Context) error {
+	for range len(w.link.Messages()) { // plan on all that has arrived
+		if err := w.runner.onMessage(ctx, <-w.link.Messages()); err != nil {
+			return err
+		}
+	}
+	now := w.now()
+	if !now.IsZero() && w.stepDue(now) {
+		if err := w.step(ctx, now); err != nil {
 			return err
 		}
 	}
 	// Never sleeping long also catches a clock that is set.
-	sleep := choresEvery
-	if now := w.now(); !now.IsZero() {
-		if w.due(now) {
-			if err := w.step(ctx, now); err != nil {
-				return err
-			}
-		}
-		if next := w.controller.Next(); !next.IsZero() {
-			sleep = min(sleep, next.Sub(w.now()))
-		}
+	sleep := periodicEvery
+	if !now.IsZero() && !w.beforeFirstStep() {
+		sleep = min(sleep, w.controller.Next().Sub(w.now()))
 	}
 	w.wake = w.clock.After(sleep)
 	return nil
 }
 
-func (w *wallClock) receive(_ context.Context, m mqtt.Message) error {
+func (w *wallClock) onMessage(_ context.Context, m mqtt.Message) error {
 	now := w.now()
 	if now.IsZero() {
 		return nil
 	}
-	if w.bus.Maps(m.Topic) {
+	if w.link.Maps(m.Topic) {
 		w.readMapped(m, now)
-		w.observe(w.bus.News(now)...)
+		w.observe(w.link.News(now)...)
 		return nil
 	}
 	report, ok := w.decode(m)
@@ -76,15 +75,15 @@ func (w *wallClock) receive(_ context.Context, m mqtt.Message) error {
 	case !ok:
 		return nil
 	case report.Kind == wire.Tick:
-		w.complain(m.Topic, errors.New("the daemon follows ticks only with an external clock"))
+		w.faults.add(m.Topic, errors.New("the daemon follows ticks only with an external clock"))
 		return nil
 	case report.Time.After(now.Add(clockSkew)):
-		w.complain(m.Topic, errors.New("its time lies in the future, so the time of arrival stands in"))
+		w.faults.add(m.Topic, errors.New("its time lies in the future, so the time of arrival stands in"))
 	}
 	if report.Time.IsZero() || report.Time.After(now) {
 		report.Time = now
 	}
-	w.bus.Note(m.Topic, report)
+	w.link.Note(m.Topic, report)
 	w.observe(report)
 	return nil
 }

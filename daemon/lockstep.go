@@ -1,0 +1,172 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/peerwatt/peerwatt/internal/transport/mqtt"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
+)
+
+const (
+	// maxEarlyBytes bounds the messages that wait for their tick.
+	maxEarlyBytes = 16 << 20
+	// messageOverheadBytes is roughly what keeping a message takes, besides its topic and payload.
+	messageOverheadBytes = 100
+)
+
+// lockstep follows a simulator's ticks. MQTT keeps no order between topics, so a state may come
+// before or after the tick that it is stamped with.
+type lockstep struct {
+	*runner
+	tick time.Time // the latest
+	// early holds the messages that are stamped later than the latest tick, or not at all.
+	early      []earlyMessage
+	earlyBytes int
+	// heard holds the time of each hub's latest state.
+	heard map[string]time.Time
+	// stateTimer is set while a tick waits for the hubs' states.
+	stateTimer <-chan time.Time
+}
+
+type earlyMessage struct {
+	mqtt.Message
+	stamp time.Time
+}
+
+func (e earlyMessage) bytes() int { return len(e.Topic) + len(e.Payload) + messageOverheadBytes }
+
+func (l *lockstep) now() time.Time { return l.tick }
+
+func (l *lockstep) timer() <-chan time.Time { return l.stateTimer }
+
+func (l *lockstep) onConnect() {}
+
+func (l *lockstep) waiting() bool { return l.stateTimer != nil }
+
+func (l *lockstep) onTimer(ctx context.Context) error {
+	for _, name := range l.awaited() {
+		l.faults.add("hub "+name, errors.New("no state came with a tick, so the step went on without it"))
+	}
+	return l.answer(ctx)
+}
+
+func (l *lockstep) onMessage(ctx context.Context, m mqtt.Message) error {
+	var stamp time.Time
+	if !l.link.Maps(m.Topic) {
+		report, ok := l.decode(m)
+		if !ok {
+			return nil
+		}
+		if report.Kind == wire.Tick {
+			return l.onTick(ctx, m.Topic, report.Time)
+		}
+		stamp = report.Time
+	}
+	// A message without a time belongs to the tick that is waiting, or else to the next one.
+	if stamp.After(l.tick) || stamp.IsZero() && !l.waiting() {
+		l.keep(earlyMessage{m, stamp})
+		return nil
+	}
+	l.use(m)
+	if l.waiting() && len(l.awaited()) == 0 {
+		return l.answer(ctx)
+	}
+	return nil
+}
+
+// keep holds a message for its tick. If there are too many, the oldest are dropped.
+func (l *lockstep) keep(e earlyMessage) {
+	l.early = append(l.early, e)
+	l.earlyBytes += e.bytes()
+	for l.earlyBytes > maxEarlyBytes {
+		l.faults.add("the external clock", errors.New("too many states are waiting for their tick"))
+		l.earlyBytes -= l.early[0].bytes()
+		l.early = l.early[1:]
+	}
+}
+
+func (l *lockstep) onTick(ctx context.Context, topic string, now time.Time) error {
+	if now.Before(l.tick) {
+		l.faults.add(topic, errors.New("the clock went back; restart the daemon for a new run"))
+		return nil
+	}
+	if l.waiting() {
+		if now.Equal(l.tick) {
+			return nil
+		}
+		// The simulator has moved on, and this step must not be skipped.
+		if err := l.answer(ctx); err != nil || ctx.Err() != nil {
+			return err
+		}
+	}
+
+	l.tick = now
+	l.useEarlyMessages()
+	if l.stepDue(now) && len(l.awaited()) > 0 {
+		l.stateTimer = l.clock.After(stateWait)
+		return nil
+	}
+	return l.answer(ctx)
+}
+
+// useEarlyMessages uses those whose tick has come.
+func (l *lockstep) useEarlyMessages() {
+	var later []earlyMessage
+	for _, e := range l.early {
+		if e.stamp.After(l.tick) {
+			later = append(later, e)
+			continue
+		}
+		l.earlyBytes -= e.bytes()
+		l.use(e.Message)
+	}
+	l.early = later
+}
+
+// use decodes a message anew, as the site may have changed while the message waited.
+func (l *lockstep) use(m mqtt.Message) {
+	if l.link.Maps(m.Topic) {
+		l.readMapped(m, l.tick)
+		return
+	}
+	report, ok := l.decode(m)
+	if !ok {
+		return
+	}
+	if report.Time.IsZero() {
+		report.Time = l.tick
+	}
+	l.link.Note(m.Topic, report)
+	l.observe(report)
+	if report.Kind == wire.HubReport && report.Time.After(l.heard[report.Hub]) {
+		l.heard[report.Hub] = report.Time
+	}
+}
+
+// awaited names the hubs whose states the latest tick still waits for. It does not wait for hubs
+// that are already missing, nor for mapped ones, which know nothing of ticks.
+func (l *lockstep) awaited() []string {
+	var names []string
+	for _, h := range l.community.Site.Hubs {
+		mapped := len(h.Measurements) > 0
+		missing := slices.Contains(l.controller.Missing(), h.Name)
+		if !mapped && !missing && !l.heard[h.Name].Equal(l.tick) {
+			names = append(names, h.Name)
+		}
+	}
+	return names
+}
+
+// answer sends the setpoints for the latest tick.
+func (l *lockstep) answer(ctx context.Context) error {
+	l.stateTimer = nil
+	l.observe(l.link.News(l.tick)...)
+	if l.stepDue(l.tick) {
+		return l.step(ctx, l.tick)
+	}
+	l.periodicTasks(ctx)
+	return nil
+}
