@@ -6,6 +6,10 @@
 // with a primal-dual interior-point method. P must be positive semidefinite,
 // and may be zero. Where many points are optimal, the solution lies in the
 // middle of them, so equal choices are treated equally.
+//
+// Solve brings a Problem into a standard form with equality rows only (standard.go),
+// and scales it (scale.go). It then iterates (method.go, start.go, step.go), with one
+// sparse factorisation each time (kkt.go), until a test in terminate.go holds.
 package qp
 
 import (
@@ -31,34 +35,48 @@ type Term struct {
 }
 
 // Times returns the term coefficient·v.
-func (v Var) Times(coefficient float64) Term { return Term{v, coefficient} }
+func (v Var) Times(coefficient float64) Term { return Term{Var: v, Coefficient: coefficient} }
 
 // Problem is a quadratic program under construction. The zero value is empty.
 type Problem struct {
 	// Scale is the size of objective that the optimality tolerance refers to.
-	// If it is zero, the objective's own size serves, or 1 if that is less.
+	// If it is zero, the objective's own size serves, but at least 1.
 	// Set it where penalties can dwarf the costs that matter. The tolerance then
-	// covers the solution and not Objective, where they magnify its rounding.
+	// covers the solution but not Solution.Objective, in which the penalties
+	// magnify the solution's rounding errors.
 	Scale float64
-	// Like may be set to an earlier solution. If that one's coefficients were in the same
-	// places, their ordering and analysis serve again. The result is the same.
+	// Like may be set to the solution of an earlier problem. If that problem had its coefficients in
+	// the same places, its ordering and analysis are reused. The result is the same.
 	Like *Solution
 
-	lower, upper, q []float64
-	low, high       []float64
-	a, p            []sparse.Entry // p holds both triangles
-	constant        float64
+	// The names follow the package's comment.
+	lower, upper []float64 // the bounds of each variable
+	low, high    []float64 // the bounds of each row
+	a            []sparse.Entry
+	p            []sparse.Entry // both triangles
+	q            []float64
+	constant     float64
 }
 
 // Reserve makes room for so many more variables, and the rows and coefficients that usually go with them.
 func (p *Problem) Reserve(variables int) {
-	p.lower, p.upper, p.q = slices.Grow(p.lower, variables), slices.Grow(p.upper, variables), slices.Grow(p.q, variables)
-	p.low, p.high, p.a = slices.Grow(p.low, variables/2), slices.Grow(p.high, variables/2), slices.Grow(p.a, 2*variables)
+	p.lower = slices.Grow(p.lower, variables)
+	p.upper = slices.Grow(p.upper, variables)
+	p.q = slices.Grow(p.q, variables)
+
+	usualRows := variables / 2
+	p.low = slices.Grow(p.low, usualRows)
+	p.high = slices.Grow(p.high, usualRows)
+
+	usualCoefficients := 2 * variables
+	p.a = slices.Grow(p.a, usualCoefficients)
 }
 
 // Var adds a variable between two bounds.
 func (p *Problem) Var(lower, upper float64) Var {
-	p.lower, p.upper, p.q = append(p.lower, lower), append(p.upper, upper), append(p.q, 0)
+	p.lower = append(p.lower, lower)
+	p.upper = append(p.upper, upper)
+	p.q = append(p.q, 0)
 	return Var(len(p.q) - 1)
 }
 
@@ -67,7 +85,8 @@ func (p *Problem) Free() Var { return p.Var(-Inf, Inf) }
 
 // Between adds the constraint low ≤ sum of terms ≤ high.
 func (p *Problem) Between(low, high float64, terms ...Term) Row {
-	p.low, p.high = append(p.low, low), append(p.high, high)
+	p.low = append(p.low, low)
+	p.high = append(p.high, high)
 	row := Row(len(p.low) - 1)
 	p.Add(row, terms...)
 	return row

@@ -6,69 +6,31 @@ import (
 	"slices"
 )
 
-// scalingPasses is enough for the rows and columns to be within a few percent
-// of equilibrium.
-const scalingPasses = 6
+const (
+	// scalingPasses is enough for the rows and columns to be within a few percent
+	// of equilibrium.
+	scalingPasses = 6
+	// negligible is the magnitude up to which a number counts as zero but for rounding, and so says
+	// nothing about the problem's units.
+	negligible = 1e-12
+)
 
 // scale brings the coefficients, the variables and the costs near 1, so that
 // one set of tolerances and regularisations suits problems in any units.
 func (s *standard) scale() {
 	s.equilibrate()
-
-	var sizes geometricMean
-	for j, c := range s.colScale {
-		sizes.add(s.lower[j] / c)
-		sizes.add(s.upper[j] / c)
-	}
-	for i, r := range s.rowScale {
-		sizes.add(s.b[i] * r)
-	}
-	size := sizes.value(1)
-	for j := range s.colScale {
-		s.colScale[j] *= size
-		s.lower[j] /= s.colScale[j]
-		s.upper[j] /= s.colScale[j]
-	}
-	for i := range s.rowScale {
-		s.rowScale[i] /= size
-		s.b[i] *= s.rowScale[i]
-	}
-
-	var costs geometricMean
-	p := s.p
-	for j, c := range s.colScale {
-		s.q[j] *= c
-		largest := math.Abs(s.q[j])
-		for ; len(p) > 0 && int(p[0].Col) == j; p = p[1:] {
-			p[0].Value *= c * s.colScale[p[0].Row]
-			largest = max(largest, math.Abs(p[0].Value))
-		}
-		costs.add(largest)
-	}
-	s.costScale = 1 / costs.value(cmp.Or(costs.trace, 1))
-	s.constant *= s.costScale
-	for j := range s.q {
-		s.q[j] *= s.costScale
-	}
-	for k := range s.p {
-		s.p[k].Value *= s.costScale
-	}
+	s.scaleVariables()
+	s.scaleCosts()
 }
 
 // equilibrate is Ruiz's method: it divides each row and column of A by the
-// root of its largest entry, over and over.
+// root of its largest entry, over and over. It scales nothing but A.
 func (s *standard) equilibrate() {
-	s.colScale, s.rowScale = slices.Repeat([]float64{1}, len(s.q)), slices.Repeat([]float64{1}, len(s.b))
-	// shrink turns largest entries into factors, and takes those into a scale.
-	shrink := func(largest, scale []float64) {
-		for i, v := range largest {
-			if largest[i] = 1; v != 0 && v != 1 {
-				largest[i] = 1 / math.Sqrt(v)
-			}
-			scale[i] *= largest[i]
-		}
-	}
-	row, col := make([]float64, len(s.b)), make([]float64, len(s.q))
+	s.colScale = slices.Repeat([]float64{1}, len(s.q))
+	s.rowScale = slices.Repeat([]float64{1}, len(s.b))
+	// In each pass, these hold first the largest magnitudes and then the factors.
+	row := make([]float64, len(s.b))
+	col := make([]float64, len(s.q))
 	for range scalingPasses {
 		clear(row)
 		clear(col)
@@ -81,44 +43,102 @@ func (s *standard) equilibrate() {
 				col[e.Col] = size
 			}
 		}
-		shrink(row, s.rowScale)
-		shrink(col, s.colScale)
+		toRuizFactors(row, s.rowScale)
+		toRuizFactors(col, s.colScale)
 		for k, e := range s.a {
 			s.a[k].Value *= col[e.Col] * row[e.Row]
 		}
 	}
 }
 
-// geometricMean is the typical size of some numbers. It ignores infinities and
-// numbers that are zero but for rounding, of which trace is the largest.
+// toRuizFactors replaces each largest magnitude by its inverse root, and multiplies scale by that factor.
+// An empty row or column gets the factor 1.
+func toRuizFactors(largest, scale []float64) {
+	for i, v := range largest {
+		factor := 1.0
+		if v != 0 && v != 1 {
+			factor = 1 / math.Sqrt(v)
+		}
+		largest[i] = factor
+		scale[i] *= factor
+	}
+}
+
+// scaleVariables scales the bounds and b, to a typical size of 1. It multiplies all columns' scales by the
+// number that it divides all rows' scales by, which leaves A as it is.
+func (s *standard) scaleVariables() {
+	var sizes geometricMean
+	for j, c := range s.colScale {
+		sizes.add(s.lower[j] / c)
+		sizes.add(s.upper[j] / c)
+	}
+	for i, r := range s.rowScale {
+		sizes.add(s.b[i] * r)
+	}
+	size := sizes.valueOr(1)
+	for j := range s.colScale {
+		s.colScale[j] *= size
+		s.lower[j] /= s.colScale[j]
+		s.upper[j] /= s.colScale[j]
+	}
+	for i := range s.rowScale {
+		s.rowScale[i] /= size
+		s.b[i] *= s.rowScale[i]
+	}
+}
+
+// scaleCosts applies the columns' scales to P and q. It then scales the objective, so that a variable's
+// largest cost coefficient is typically 1.
+func (s *standard) scaleCosts() {
+	var costs geometricMean
+	rest := s.p // the entries from column j on
+	for j, c := range s.colScale {
+		s.q[j] *= c
+		largest := math.Abs(s.q[j])
+		for len(rest) > 0 && int(rest[0].Col) == j {
+			e := &rest[0]
+			e.Value *= c * s.colScale[e.Row]
+			largest = max(largest, math.Abs(e.Value))
+			rest = rest[1:]
+		}
+		costs.add(largest)
+	}
+
+	// If all costs are negligible, the largest of them sets the scale.
+	s.costScale = 1 / costs.valueOr(cmp.Or(costs.largestNegligible, 1))
+	s.constant *= s.costScale
+	for j := range s.q {
+		s.q[j] *= s.costScale
+	}
+	for k := range s.p {
+		s.p[k].Value *= s.costScale
+	}
+}
+
+// geometricMean is the typical magnitude of some numbers. It ignores infinite and negligible ones.
 type geometricMean struct {
-	exponents, count int
-	trace            float64
+	exponentSum, count int
+	largestNegligible  float64
 }
 
 func (g *geometricMean) add(v float64) {
-	if v = math.Abs(v); v <= 1e-12 {
-		g.trace = max(g.trace, v)
-	} else if v < Inf {
-		_, exponent := math.Frexp(v) // which is close enough, and far faster than a logarithm
-		g.exponents += exponent
+	size := math.Abs(v)
+	switch {
+	case size <= negligible:
+		g.largestNegligible = max(g.largestNegligible, size)
+	case size < Inf:
+		_, exponent := math.Frexp(size) // which is close enough, and far faster than a logarithm
+		g.exponentSum += exponent
 		g.count++
 	}
 }
 
-func (g *geometricMean) value(otherwise float64) float64 {
+// valueOr returns the mean, or fallback if no number counted.
+func (g *geometricMean) valueOr(fallback float64) float64 {
 	if g.count == 0 {
-		return otherwise
+		return fallback
 	}
-	return math.Exp2(float64(g.exponents)/float64(g.count) - 0.5)
-}
-
-// maxAbs returns the largest magnitude in v, or NaN if v holds one.
-func maxAbs(v []float64) float64 {
-	// Without their signs, floats are in the order of their bits, and NaN comes last.
-	var largest uint64
-	for _, x := range v {
-		largest = max(largest, math.Float64bits(x)<<1)
-	}
-	return math.Float64frombits(largest >> 1)
+	// Frexp's exponent exceeds the binary logarithm by between 0 and 1.
+	const meanExcess = 0.5
+	return math.Exp2(float64(g.exponentSum)/float64(g.count) - meanExcess)
 }

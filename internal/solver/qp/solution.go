@@ -5,21 +5,22 @@ type Solution struct {
 	Objective  float64
 	Iterations int
 	// Inaccurate is set when rounding stopped the method at a relative error
-	// between 1e-9 and 1e-6.
+	// between 1e-9 (tolerance) and 1e-6 (looseTolerance).
 	Inaccurate bool
 
 	method *method
-	x, y   []float64 // scaled
+	x, y   []float64 // the variables and the rows' duals of the scaled standard form
 }
 
 // Value returns the optimal value of v.
 func (s *Solution) Value(v Var) float64 {
 	m := s.method
 	j := m.column[v]
-	if j < 0 {
-		return m.fixed[v]
+	if j == fixedColumn {
+		return m.fixedValue[v]
 	}
-	return min(max(s.x[j], m.lower[j]), m.upper[j]) * m.colScale[j]
+	withinBounds := min(max(s.x[j], m.lower[j]), m.upper[j])
+	return withinBounds * m.colScale[j]
 }
 
 // Dual returns how fast the optimal objective rises with the bounds of row.
@@ -32,19 +33,20 @@ func (s *Solution) Dual(row Row) float64 {
 // the derivative for each variable's cost.
 //
 // The optimality conditions are symmetric, so one adjoint solve with the last
-// factorisation gives all of these. It must not be called concurrently.
+// factorisation gives all the derivatives. It must not be called concurrently.
 func (s *Solution) CostGradient(sum []Term) func(Var) float64 {
 	m := s.method
-	weights, adjoint := make([]float64, len(m.rhs)), make([]float64, len(m.rhs))
+	weights := make([]float64, len(m.rhs))
 	for _, t := range sum {
-		if j := m.column[t.Var]; j >= 0 {
+		if j := m.column[t.Var]; j != fixedColumn {
 			weights[j] += t.Coefficient * m.colScale[j]
 		}
 	}
+	adjoint := make([]float64, len(m.rhs))
 	m.kkt.solve(adjoint, weights)
 	return func(v Var) float64 {
 		j := m.column[v]
-		if j < 0 {
+		if j == fixedColumn {
 			return 0
 		}
 		return -adjoint[j] * m.colScale[j] * m.costScale

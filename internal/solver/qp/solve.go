@@ -19,73 +19,88 @@ var (
 
 // attempt is one way to run the method.
 type attempt struct {
-	regularisation float64
-	cautious       bool
+	regularisation float64 // the first that the Newton system tries; see kkt
+	cautious       bool    // whether to take cautious steps in place of Mehrotra's
 }
 
 // Very rarely the first attempt stalls, because its steps cycle or rounding spoils
 // a factorisation. The others start afresh, more slowly.
-var attempts = []attempt{{1e-9, false}, {1e-8, true}, {1e-6, true}}
+var attempts = []attempt{
+	{regularisation: 1e-9},
+	{regularisation: 1e-8, cautious: true},
+	{regularisation: 1e-6, cautious: true},
+}
 
 // Solve finds an optimum. It stops within one iteration when ctx ends.
 func (p *Problem) Solve(ctx context.Context) (*Solution, error) {
-	s, err := standardise(p)
-	if err != nil {
+	if err := p.check(); err != nil {
 		return nil, err
 	}
+	s := standardise(p)
 	s.scale()
+
 	var analysis *sparse.Analysis
 	if p.Like != nil && s.samePattern(p.Like.method.standard) {
 		analysis = p.Like.method.kkt.ldl.Analysis
 	}
 	p.Like = nil // or each problem would keep all earlier ones in memory
-	var solution *Solution
+
+	var stalled error
 	for _, a := range attempts {
 		m := newMethod(s, a, analysis)
-		if solution, err = m.run(ctx, p.Scale); !errors.Is(err, ErrStalled) {
-			break
+		solution, err := m.run(ctx, p.Scale)
+		if !errors.Is(err, ErrStalled) {
+			return solution, err
 		}
+		stalled = err
 		analysis = m.kkt.ldl.Analysis
 	}
-	return solution, err
+	return nil, stalled
 }
 
-// run iterates until the method ends. scale is Problem.Scale.
-func (m *method) run(ctx context.Context, scale float64) (*Solution, error) {
+// run iterates until the method ends, and returns the iterate with the least error. objectiveScale is
+// Problem.Scale.
+func (m *method) run(ctx context.Context, objectiveScale float64) (*Solution, error) {
 	best := &Solution{method: m, x: make([]float64, len(m.q)), y: make([]float64, len(m.b))}
-	closest, closestAt := Inf, 0
+	bestError := Inf
+	bestIteration := 0
+	iteration := 0
 
-	for ok := m.start(); ok; ok = m.step() {
+	factorised := m.start()
+	for factorised {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		m.updateResiduals()
-		distance := m.distance(scale)
-		slow := !(distance < closest/2)
-		if distance < closest {
-			closest, closestAt = distance, best.Iterations
+		relativeError := m.relativeError(objectiveScale)
+		progressing := relativeError < bestError/2
+		if relativeError < bestError {
+			bestError = relativeError
+			bestIteration = iteration
 			best.Objective = m.objective() / m.costScale
-			copy(best.x, m.at.x)
-			copy(best.y, m.at.y)
+			copy(best.x, m.iterate.x)
+			copy(best.y, m.iterate.y)
 		}
-		if closest > looseTolerance && slow {
-			if m.infeasible(m.at.y) || m.infeasible(m.direction.y) {
-				return nil, ErrInfeasible
-			}
-			if m.unbounded(m.direction.x) {
-				return nil, ErrUnbounded
+
+		acceptable := bestError <= looseTolerance
+		if !acceptable && !progressing {
+			if err := m.checkCertificates(); err != nil {
+				return nil, err
 			}
 		}
-		stuck := closest <= looseTolerance && best.Iterations-closestAt >= patience
-		if closest <= tolerance || stuck || math.IsNaN(distance) || best.Iterations == maxIterations {
+		optimal := bestError <= tolerance
+		stagnant := acceptable && iteration-bestIteration >= maxStagnantIterations
+		if optimal || stagnant || math.IsNaN(relativeError) || iteration == maxIterations {
 			break
 		}
-		best.Iterations++
+		iteration++
+		factorised = m.step()
 	}
 
-	if closest > looseTolerance {
-		return nil, fmt.Errorf("%w: after %d iterations its error is %.1e", ErrStalled, best.Iterations, closest)
+	if bestError > looseTolerance {
+		return nil, fmt.Errorf("%w: after %d iterations its error is %.1e", ErrStalled, iteration, bestError)
 	}
-	best.Inaccurate = closest > tolerance
+	best.Iterations = iteration
+	best.Inaccurate = bestError > tolerance
 	return best, nil
 }

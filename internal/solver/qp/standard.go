@@ -1,113 +1,118 @@
 package qp
 
 import (
-	"fmt"
-	"math"
 	"slices"
 
 	"github.com/peerwatt/peerwatt/internal/solver/sparse"
 )
 
-// standard is a problem as the method sees it: equality rows and bounds only,
-// and no fixed variables.
+// fixedColumn is the column of a variable whose bounds are equal, and which the standard form leaves out.
+const fixedColumn = -1
+
+// standard is a problem as the method sees it, with equality rows only and no fixed variables:
+//
+//	minimise    x'Px/2 + q'x + constant
+//	subject to  Ax = b,  lower ≤ x ≤ upper.
 type standard struct {
-	p, a               sparse.Entries // by column, and with each place once
-	q, b, lower, upper []float64
-	constant           float64
+	p, a         sparse.Entries // by column, and with each place once
+	q, b         []float64
+	lower, upper []float64
+	constant     float64
 
-	column []int32   // of each of the problem's variables, or -1 if it is fixed
-	fixed  []float64 // the values of those that are
+	// These are indexed by the Problem's variables.
+	column     []int32   // the variable's index in x, or fixedColumn
+	fixedValue []float64 // the variable's value, if it is fixed
 
-	// The problem's x is colScale times ours, its rows are ours over rowScale,
-	// and its objective is ours over costScale.
+	// The Problem's variables are these times colScale, its rows are these over rowScale,
+	// and its objective is this one over costScale.
 	colScale, rowScale []float64
 	costScale          float64
 }
 
 // standardise gives each inequality a slack variable and substitutes the fixed
 // variables. It changes nothing in p.
-func standardise(p *Problem) (*standard, error) {
-	if err := p.check(); err != nil {
-		return nil, err
-	}
+func standardise(p *Problem) *standard {
+	maxColumns := len(p.q) + len(p.low)
 	s := &standard{
-		column: make([]int32, len(p.q)), fixed: make([]float64, len(p.q)),
-		b: make([]float64, len(p.low)), constant: p.constant,
+		q:          make([]float64, 0, maxColumns),
+		b:          make([]float64, len(p.low)),
+		lower:      make([]float64, 0, maxColumns),
+		upper:      make([]float64, 0, maxColumns),
+		constant:   p.constant,
+		column:     make([]int32, len(p.q)),
+		fixedValue: make([]float64, len(p.q)),
 	}
-	room := func() []float64 { return make([]float64, 0, len(p.q)+len(p.low)) }
-	s.lower, s.upper, s.q = room(), room(), room()
-	add := func(lower, upper, cost float64) int32 {
-		s.lower, s.upper, s.q = append(s.lower, lower), append(s.upper, upper), append(s.q, cost)
-		return int32(len(s.q) - 1)
-	}
-	for j, lower := range p.lower {
-		if lower == p.upper[j] {
-			s.column[j], s.fixed[j] = -1, lower
-			s.constant += p.q[j] * lower
-		} else {
-			s.column[j] = add(lower, p.upper[j], p.q[j])
-		}
-	}
+	s.addVariables(p)
+	s.addRows(p)
+	s.addQuadraticCosts(p)
+	return s
+}
 
-	a := make([]sparse.Entry, 0, len(p.a)+len(p.low))
+func (s *standard) addColumn(lower, upper, cost float64) int32 {
+	s.lower = append(s.lower, lower)
+	s.upper = append(s.upper, upper)
+	s.q = append(s.q, cost)
+	return int32(len(s.q) - 1)
+}
+
+// addVariables gives a column to each variable that is not fixed.
+func (s *standard) addVariables(p *Problem) {
+	for j, lower := range p.lower {
+		if lower != p.upper[j] {
+			s.column[j] = s.addColumn(lower, p.upper[j], p.q[j])
+			continue
+		}
+		s.column[j] = fixedColumn
+		s.fixedValue[j] = lower
+		s.constant += p.q[j] * lower
+	}
+}
+
+// addRows builds A and b. The inequality low ≤ a'x ≤ high becomes a'x - slack = 0, with its bounds on the
+// slack. The terms of fixed variables move into b.
+func (s *standard) addRows(p *Problem) {
+	entries := make([]sparse.Entry, 0, len(p.a)+len(p.low))
 	for i, low := range p.low {
 		if low == p.high[i] {
 			s.b[i] = low
-		} else {
-			a = append(a, sparse.Entry{Row: int32(i), Col: add(low, p.high[i], 0), Value: -1})
+			continue
 		}
+		slack := s.addColumn(low, p.high[i], 0)
+		entries = append(entries, sparse.Entry{Row: int32(i), Col: slack, Value: -1})
 	}
 	for _, e := range p.a {
-		if j := s.column[e.Col]; j >= 0 {
-			a = append(a, sparse.Entry{Row: e.Row, Col: j, Value: e.Value})
+		if j := s.column[e.Col]; j != fixedColumn {
+			entries = append(entries, sparse.Entry{Row: e.Row, Col: j, Value: e.Value})
 		} else {
-			s.b[e.Row] -= e.Value * s.fixed[e.Col]
+			s.b[e.Row] -= e.Value * s.fixedValue[e.Col]
 		}
 	}
+	s.a = sparse.Compress(len(s.b), len(s.q), entries).Entries()
+}
 
-	quadratic := make([]sparse.Entry, 0, len(p.p))
+// addQuadraticCosts builds P. A product with one fixed variable is a linear cost, and a product of two is
+// a constant.
+func (s *standard) addQuadraticCosts(p *Problem) {
+	entries := make([]sparse.Entry, 0, len(p.p))
 	for _, e := range p.p {
-		switch i, j := s.column[e.Row], s.column[e.Col]; {
-		case i >= 0 && j >= 0:
-			quadratic = append(quadratic, sparse.Entry{Row: i, Col: j, Value: e.Value})
-		case i >= 0:
-			s.q[i] += e.Value * s.fixed[e.Col]
-		case j < 0:
-			s.constant += e.Value * s.fixed[e.Row] * s.fixed[e.Col] / 2
+		i := s.column[e.Row]
+		j := s.column[e.Col]
+		switch {
+		case i != fixedColumn && j != fixedColumn:
+			entries = append(entries, sparse.Entry{Row: i, Col: j, Value: e.Value})
+		case i != fixedColumn:
+			// This covers the entry's mirror image too, which therefore has no case.
+			s.q[i] += e.Value * s.fixedValue[e.Col]
+		case j == fixedColumn:
+			s.constant += e.Value * s.fixedValue[e.Row] * s.fixedValue[e.Col] / 2
 		}
 	}
-	s.a = sparse.Compress(len(s.b), len(s.q), a).Entries()
-	s.p = sparse.Compress(len(s.q), len(s.q), quadratic).Entries()
-	return s, nil
-}
-
-// check refuses data that is not a problem at all, and crossed bounds.
-func (p *Problem) check() error {
-	notFinite := func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
-	badEntry := func(e sparse.Entry) bool { return notFinite(e.Value) }
-	if slices.ContainsFunc(p.q, notFinite) || slices.ContainsFunc(p.a, badEntry) || slices.ContainsFunc(p.p, badEntry) {
-		return fmt.Errorf("%w: a coefficient is not finite", ErrInvalid)
-	}
-	if err := checkBounds("variable", p.lower, p.upper); err != nil {
-		return err
-	}
-	return checkBounds("row", p.low, p.high)
-}
-
-func checkBounds(what string, lower, upper []float64) error {
-	for i, low := range lower {
-		switch high := upper[i]; {
-		case !(low < Inf && high > -Inf):
-			return fmt.Errorf("%w: %s %d has the bounds %g and %g", ErrInvalid, what, i, low, high)
-		case low > high:
-			return fmt.Errorf("%w: %s %d has the bounds %g and %g", ErrInfeasible, what, i, low, high)
-		}
-	}
-	return nil
+	s.p = sparse.Compress(len(s.q), len(s.q), entries).Entries()
 }
 
 // samePattern reports whether two problems have their coefficients in the same places.
 func (s *standard) samePattern(other *standard) bool {
 	samePlace := func(a, b sparse.Entry) bool { return a.Row == b.Row && a.Col == b.Col }
-	return len(s.q) == len(other.q) && len(s.b) == len(other.b) && slices.EqualFunc(s.a, other.a, samePlace) && slices.EqualFunc(s.p, other.p, samePlace)
+	sameSize := len(s.q) == len(other.q) && len(s.b) == len(other.b)
+	return sameSize && slices.EqualFunc(s.a, other.a, samePlace) && slices.EqualFunc(s.p, other.p, samePlace)
 }

@@ -1,235 +1,223 @@
 package sparse
 
-import (
-	"cmp"
-	"slices"
-)
+import "slices"
 
 const (
-	// A column is thin if it and all below it in the elimination tree have at most so many entries.
-	thinEntries = 6
-	// A block has at most maxWidth columns, which keeps its rows in the nearest cache. It takes
-	// in further ones while no more than a share of it is zeros.
-	maxWidth  = 40
-	zeroShare = 0.2
+	// A column of L is thin if it and all its descendants in the elimination tree have at most
+	// maxThinEntries below the diagonal.
+	maxThinEntries = 6
+
+	// maxWidth is the most columns in a supernode. It keeps a supernode's rows in the nearest cache.
+	maxWidth = 40
+	// A supernode takes in further columns while at most maxZeroShare of its values are zeros. Up to
+	// smallWidth columns, it takes them in however many zeros they bring.
+	maxZeroShare = 0.2
+	smallWidth   = 4
 )
 
 // Analysis is all of an LDL factorisation that depends only on the matrix's pattern. It is
 // safe for concurrent use.
 //
-// The factor is stored in blocks: runs of columns that share their rows below the run. The thin
-// columns come first, and each is a block of its own.
+// The factor is stored in supernodes: runs of columns that share their rows below the run. The thin
+// columns come first, and each is a supernode of its own. Rows and columns of the factor are numbered in
+// elimination order.
 type Analysis struct {
-	position []int32
-	blocks   []block
-	thin     int
-	rows     []int32 // below each block
-	size     int     // of all blocks' values
+	position   []int32 // the factor's column for each of the matrix's columns
+	supernodes []supernode
+	thinCount  int     // the number of thin columns
+	rows       []int32 // the rows below each supernode, one supernode after another
+	valueCount int     // the number of values in all supernodes
 
-	// These say where among the values the matrix's entries lie.
-	entrySlots, diagonalSlots []int32
-	thinPart
-	// Block j is changed by updates[updateStart[j-thin]:updateStart[j-thin+1]].
+	// A slot is an index into the factor's values.
+	entrySlots    []int32 // the slot of each of the matrix's entries off the diagonal
+	diagonalSlots []int32 // the slot of each of its diagonal entries
+
+	thinSchedule
+
+	// updates is sorted by target, and updateStart says where each target's begin. See updatesOf.
 	updates     []update
 	updateStart []int32
 }
 
-// block holds width values for each of its own columns' rows, and then for each of rows[from:to].
-type block struct{ first, width, from, to, values int32 }
+// supernode is a dense part of the factor, stored by rows of width values each. The square on the
+// diagonal comes first, and then the rows Analysis.rows[rowStart:rowEnd].
+type supernode struct {
+	firstColumn, width int32
+	rowStart, rowEnd   int32
+	firstSlot          int32
+}
 
-// update names the rows of an earlier block that are a later one's columns.
-type update struct{ block, from, to int32 }
+// rowCount returns the number of rows below the square on the diagonal.
+func (s *supernode) rowCount() int32 { return s.rowEnd - s.rowStart }
+
+// update says that the supernode source changes a later one, its target. Analysis.rows[rowStart:rowEnd]
+// are the source's rows that are columns of the target.
+type update struct{ source, rowStart, rowEnd int32 }
 
 // Analyse orders an n×n symmetric matrix, given by one entry for each pair off the diagonal.
 func Analyse(n int, offDiagonal []Entry) *Analysis {
 	a := &Analysis{position: Order(n, offDiagonal)}
-	parent, count := a.eliminationTree(offDiagonal)
-	parent, count = a.regroup(parent, count)
-	blockOf := a.formBlocks(parent, count)
-	a.findRows(offDiagonal, parent, blockOf)
-	a.listThin(blockOf)
-	a.findUpdates(blockOf)
+	tree := a.regroup(a.eliminationTree(offDiagonal))
+	supernodeOf := a.formSupernodes(tree)
+	a.findRows(offDiagonal, tree, supernodeOf)
+	a.findDiagonalSlots(supernodeOf)
+	a.scheduleThin(supernodeOf)
+	a.findUpdates(supernodeOf)
 	return a
 }
 
-// byRow lists the entries by the later of their two places: those of row k are
-// entries[start[k]:start[k+1]].
+// rowsBelow returns a supernode's rows below its square on the diagonal, in ascending order.
+func (a *Analysis) rowsBelow(s *supernode) []int32 { return a.rows[s.rowStart:s.rowEnd] }
+
+// updatesOf returns the updates whose target is supernode k, which must not be a thin column.
+func (a *Analysis) updatesOf(k int) []update {
+	target := k - a.thinCount
+	return a.updates[a.updateStart[target]:a.updateStart[target+1]]
+}
+
+// factorRow and factorColumn return the place of an entry in the factor's lower triangle.
+func (a *Analysis) factorRow(e Entry) int32    { return max(a.position[e.Row], a.position[e.Col]) }
+func (a *Analysis) factorColumn(e Entry) int32 { return min(a.position[e.Row], a.position[e.Col]) }
+
+// byRow sorts the entries' indices by the factor's rows: row k has entries[start[k]:start[k+1]].
 func (a *Analysis) byRow(offDiagonal []Entry) (start, entries []int32) {
-	start, entries = make([]int32, len(a.position)+2), make([]int32, len(offDiagonal))
+	rows := newBuckets(len(a.position))
 	for _, e := range offDiagonal {
-		start[max(a.position[e.Row], a.position[e.Col])+2]++
+		rows.count(a.factorRow(e))
 	}
-	accumulate(start)
+	entries = make([]int32, rows.allocate())
 	for i, e := range offDiagonal {
-		next := &start[max(a.position[e.Row], a.position[e.Col])+1]
-		entries[*next] = int32(i)
-		*next++
+		entries[rows.place(a.factorRow(e))] = int32(i)
 	}
-	return start, entries
+	return rows.starts(), entries
 }
 
-func (a *Analysis) column(e Entry) int32 { return min(a.position[e.Row], a.position[e.Col]) }
-
-// eliminationTree returns each column's first row below the diagonal, or -1, and how many it has.
-func (a *Analysis) eliminationTree(offDiagonal []Entry) (parent, count []int32) {
-	n := len(a.position)
-	parent, count = slices.Repeat([]int32{-1}, n), make([]int32, n)
-	start, entries := a.byRow(offDiagonal)
-	// Row k of the factor is what its entries reach in the tree.
-	seen := make([]int32, n)
-	for k := range int32(n) {
-		seen[k] = k
-		for _, e := range entries[start[k]:start[k+1]] {
-			for j := a.column(offDiagonal[e]); seen[j] != k; j = parent[j] {
-				if seen[j], count[j] = k, count[j]+1; parent[j] < 0 {
-					parent[j] = k
-				}
-			}
+// formSupernodes divides the columns into supernodes, and returns the supernode of each column.
+func (a *Analysis) formSupernodes(tree eliminationTree) (supernodeOf []int32) {
+	n := len(tree.parent)
+	supernodeOf = make([]int32, n)
+	a.supernodes = make([]supernode, 0, a.thinCount+(n-a.thinCount)/2)
+	var first, rows int32
+	for int(first) < n {
+		last := first
+		if int(first) >= a.thinCount {
+			last = tree.lastOfSupernode(first)
 		}
-	}
-	return parent, count
-}
-
-// regroup puts the thin columns first, by their height in the tree, and each other one right after its
-// fullest child. That changes no entry of the factor. It returns the tree in the new order.
-func (a *Analysis) regroup(parent, count []int32) (newParent, newCount []int32) {
-	n := len(parent)
-	subtree, turn := make([]int32, n), make([]int32, n) // a subtree counts only columns that are not thin
-	height, levels := turn, []int32{0}
-	var others []int32
-	for j := range int32(n) {
-		if subtree[j] == 0 && count[j] <= thinEntries {
-			if int(height[j])+1 == len(levels) {
-				levels = append(levels, 0)
-			}
-			if levels[height[j]+1]++; parent[j] >= 0 {
-				height[parent[j]] = max(height[parent[j]], height[j]+1)
-			}
-			continue
+		s := supernode{
+			firstColumn: first,
+			width:       last + 1 - first,
+			rowStart:    rows,
+			rowEnd:      rows + tree.count[last],
+			firstSlot:   int32(a.valueCount),
 		}
-		if subtree[j], others = subtree[j]+1, append(others, j); parent[j] >= 0 {
-			subtree[parent[j]] += subtree[j]
+		for j := first; j <= last; j++ {
+			supernodeOf[j] = int32(len(a.supernodes))
 		}
-	}
-	accumulate(levels)
-	for j := range turn {
-		if subtree[j] == 0 {
-			next := &levels[height[j]]
-			turn[j] = *next
-			*next++
-		}
-	}
-	a.thin, a.levels = n-len(others), levels[:len(levels)-1]
-	// Each takes its place after the subtrees of the siblings that are less full.
-	slices.SortStableFunc(others, func(i, j int32) int {
-		return cmp.Or(cmp.Compare(uint32(parent[j]), uint32(parent[i])), cmp.Compare(count[i], count[j]))
-	})
-	var next int32
-	for k, j := range others {
-		switch p := parent[j]; {
-		case k > 0 && p == parent[others[k-1]]:
-		case p < 0:
-			next = int32(a.thin)
-		default:
-			next = turn[p] + 1 - subtree[p]
-		}
-		next += subtree[j]
-		turn[j] = next - 1
-	}
-
-	newParent, newCount = subtree, make([]int32, n)
-	for j, to := range turn {
-		if newParent[to], newCount[to] = -1, count[j]; parent[j] >= 0 {
-			newParent[to] = turn[parent[j]]
-		}
-	}
-	for i, j := range a.position {
-		a.position[i] = turn[j]
-	}
-	return newParent, newCount
-}
-
-func (a *Analysis) formBlocks(parent, count []int32) (blockOf []int32) {
-	blockOf, a.blocks = make([]int32, len(parent)), make([]block, 0, a.thin+(len(parent)-a.thin)/2)
-	var rows int32
-	for first := int32(0); int(first) < len(parent); {
-		last, entries := first, count[first]+1
-		for int(first) >= a.thin && parent[last] == last+1 && last+1-first < maxWidth {
-			width, more := last+2-first, entries+count[last+1]+1
-			if width > 4 && float64(more) < (1-zeroShare)*float64(width*(width+1)/2+width*count[last+1]) {
-				break
-			}
-			last, entries = last+1, more
-		}
-		b := block{first, last + 1 - first, rows, rows + count[last], int32(a.size)}
-		for ; first <= last; first++ {
-			blockOf[first] = int32(len(a.blocks))
-		}
-		a.blocks, rows = append(a.blocks, b), b.to
-		a.size += int(b.width) * int(b.width+count[last])
+		a.supernodes = append(a.supernodes, s)
+		a.valueCount += int(s.width) * int(s.width+s.rowCount())
+		rows = s.rowEnd
+		first = last + 1
 	}
 	a.rows = make([]int32, rows)
-	return blockOf
+	return supernodeOf
 }
 
-// findRows fills in each block's, and the slots of the matrix's entries.
-func (a *Analysis) findRows(offDiagonal []Entry, parent, blockOf []int32) {
+// lastOfSupernode returns the last column of the supernode that starts at first. Each column in it is
+// the parent of the one before.
+func (t eliminationTree) lastOfSupernode(first int32) int32 {
+	last := first
+	nonzeros := t.count[first] + 1
+	for t.parent[last] == last+1 {
+		next := last + 1
+		width := next + 1 - first
+		nonzeros += t.count[next] + 1
+		stored := width*(width+1)/2 + width*t.count[next]
+		tooSparse := width > smallWidth && float64(nonzeros) < (1-maxZeroShare)*float64(stored)
+		if width > maxWidth || tooSparse {
+			break
+		}
+		last = next
+	}
+	return last
+}
+
+// findRows fills in the rows below each supernode, and the slots of the entries off the diagonal.
+func (a *Analysis) findRows(offDiagonal []Entry, tree eliminationTree, supernodeOf []int32) {
 	start, entries := a.byRow(offDiagonal)
-	found := make([]int32, len(a.blocks))
-	a.entrySlots, a.diagonalSlots = make([]int32, len(offDiagonal)), make([]int32, len(parent))
-	for k := range int32(len(parent)) {
-		for _, e := range entries[start[k]:start[k+1]] {
-			j := a.column(offDiagonal[e])
-			for at := blockOf[j]; at != blockOf[k]; {
-				b := &a.blocks[at]
-				if found[at] > 0 && a.rows[b.from+found[at]-1] == k {
-					break
+	found := make([]int32, len(a.supernodes)) // how many rows each supernode has so far
+	a.entrySlots = make([]int32, len(offDiagonal))
+	for row := range int32(len(tree.parent)) {
+		for _, e := range entries[start[row]:start[row+1]] {
+			column := a.factorColumn(offDiagonal[e])
+
+			// The row belongs to each supernode on the tree's path from the entry to the diagonal.
+			for k := supernodeOf[column]; k != supernodeOf[row]; {
+				s := &a.supernodes[k]
+				next := s.rowStart + found[k]
+				if found[k] > 0 && a.rows[next-1] == row {
+					break // an earlier entry has covered the rest of the path
 				}
-				a.rows[b.from+found[at]] = k
-				found[at]++
-				at = blockOf[parent[b.first+b.width-1]]
+				a.rows[next] = row
+				found[k]++
+				lastColumn := s.firstColumn + s.width - 1
+				k = supernodeOf[tree.parent[lastColumn]]
 			}
-			b := &a.blocks[blockOf[j]]
-			row := b.width + found[blockOf[j]] - 1
-			if blockOf[j] == blockOf[k] {
-				row = k - b.first
+
+			k := supernodeOf[column]
+			s := &a.supernodes[k]
+			localRow := s.width + found[k] - 1
+			if k == supernodeOf[row] {
+				localRow = row - s.firstColumn
 			}
-			a.entrySlots[e] = b.values + row*b.width + j - b.first
+			a.entrySlots[e] = s.localSlot(localRow, column)
 		}
 	}
+}
+
+func (a *Analysis) findDiagonalSlots(supernodeOf []int32) {
+	a.diagonalSlots = make([]int32, len(a.position))
 	for i, j := range a.position {
-		a.diagonalSlots[i] = a.slot(&a.blocks[blockOf[j]], j, j)
+		a.diagonalSlots[i] = a.slot(&a.supernodes[supernodeOf[j]], j, j)
 	}
 }
 
-func (a *Analysis) slot(b *block, row, column int32) int32 {
-	at := row - b.first
-	if at >= b.width {
-		below, _ := slices.BinarySearch(a.rows[b.from:b.to], row)
-		at = b.width + int32(below)
+// slot returns the slot of a place in the factor, given the supernode that holds its column.
+func (a *Analysis) slot(s *supernode, row, column int32) int32 {
+	localRow := row - s.firstColumn
+	if localRow >= s.width {
+		below, _ := slices.BinarySearch(a.rowsBelow(s), row)
+		localRow = s.width + int32(below)
 	}
-	return b.values + at*b.width + column - b.first
+	return s.localSlot(localRow, column)
 }
 
-func (a *Analysis) findUpdates(blockOf []int32) {
-	each := func(visit func(target int, u update)) {
-		for k := a.thin; k < len(a.blocks); k++ {
-			for from, end := a.blocks[k].from, a.blocks[k].to; from < end; {
-				target, to := blockOf[a.rows[from]], from+1
-				for to < end && blockOf[a.rows[to]] == target {
-					to++
-				}
-				visit(int(target)-a.thin, update{int32(k), from, to})
-				from = to
+// localSlot is Analysis.slot for a row that is counted among the supernode's own.
+func (s *supernode) localSlot(localRow, column int32) int32 {
+	return s.firstSlot + localRow*s.width + column - s.firstColumn
+}
+
+// findUpdates lists the updates by their targets.
+func (a *Analysis) findUpdates(supernodeOf []int32) {
+	targets := newBuckets(len(a.supernodes) - a.thinCount)
+	a.eachUpdate(supernodeOf, func(target int32, _ update) { targets.count(target) })
+	a.updates = make([]update, targets.allocate())
+	a.eachUpdate(supernodeOf, func(target int32, u update) { a.updates[targets.place(target)] = u })
+	a.updateStart = targets.starts()
+}
+
+// eachUpdate visits the updates in the order of their sources. It counts the targets from the first
+// supernode that is not a thin column.
+func (a *Analysis) eachUpdate(supernodeOf []int32, visit func(target int32, u update)) {
+	for k := a.thinCount; k < len(a.supernodes); k++ {
+		source := &a.supernodes[k]
+		for from := source.rowStart; from < source.rowEnd; {
+			target := supernodeOf[a.rows[from]]
+			to := from + 1
+			for to < source.rowEnd && supernodeOf[a.rows[to]] == target {
+				to++
 			}
+			visit(target-int32(a.thinCount), update{source: int32(k), rowStart: from, rowEnd: to})
+			from = to
 		}
 	}
-	start := make([]int32, len(a.blocks)-a.thin+2)
-	each(func(target int, _ update) { start[target+2]++ })
-	accumulate(start)
-	a.updates, a.updateStart = make([]update, start[len(start)-1]), start
-	each(func(target int, u update) {
-		a.updates[start[target+1]] = u
-		start[target+1]++
-	})
 }

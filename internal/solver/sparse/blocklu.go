@@ -2,18 +2,16 @@ package sparse
 
 import "slices"
 
-// Block is a 2×2 matrix, by rows.
-type Block [2]Pair
-
-// Pair is the part of a vector that one Block acts on.
-type Pair [2]float64
-
 // BlockPattern is the analysed shape of a structurally symmetric matrix of
 // blocks, such as a power flow's Jacobian. It is safe for concurrent use.
+//
+// A slot is an index into BlockLU.Blocks. The diagonal has the first slots, in elimination order. Then each
+// block below the diagonal is followed by its mirror image above the diagonal.
 type BlockPattern struct {
-	position, order []int32 // each is the other's inverse
-	l               *Matrix
-	targets         []int32 // the slot that each update of the factorisation changes
+	position []int32 // each row's turn in the elimination
+	order    []int32 // the row that has each turn
+	l        *Matrix // the places of L below the diagonal, in elimination order
+	targets  []int32 // the slot that each update of the factorisation changes
 }
 
 // NewBlockPattern analyses an n×n matrix that has blocks on its diagonal, and
@@ -25,7 +23,8 @@ func NewBlockPattern(n int, places []Entry) *BlockPattern {
 	}
 	upper := make([]Entry, len(places))
 	for k, e := range places {
-		i, j := p.position[e.Row], p.position[e.Col]
+		i := p.position[e.Row]
+		j := p.position[e.Col]
 		upper[k] = Entry{Row: min(i, j), Col: max(i, j)}
 	}
 	p.l = factorPattern(Compress(n, n, upper))
@@ -43,23 +42,33 @@ func NewBlockPattern(n int, places []Entry) *BlockPattern {
 // Slot returns the index in BlockLU.Blocks of a place in the pattern.
 func (p *BlockPattern) Slot(row, col int) int { return int(p.slot(p.position[row], p.position[col])) }
 
-// slot puts the diagonal first, then each block below it next to its opposite.
+// slot is Slot for a row and a column in elimination order.
 func (p *BlockPattern) slot(i, j int32) int32 {
 	if i == j {
 		return i
 	}
 	rows, _ := p.l.Column(int(min(i, j)))
 	at, _ := slices.BinarySearch(rows, max(i, j))
-	below := p.below(p.l.Start[min(i, j)] + int32(at))
+	entry := p.l.Start[min(i, j)] + int32(at)
 	if i < j {
-		return below + 1
+		return p.upperSlot(entry)
 	}
-	return below
+	return p.lowerSlot(entry)
 }
 
-func (p *BlockPattern) below(entry int32) int32 { return int32(p.l.Cols) + 2*entry }
+// lowerSlot returns the slot of an entry of l, and upperSlot the slot of its mirror image.
+func (p *BlockPattern) lowerSlot(entry int32) int32 { return int32(p.l.Cols) + 2*entry }
+func (p *BlockPattern) upperSlot(entry int32) int32 { return p.lowerSlot(entry) + 1 }
 
-// BlockLU is a matrix of one pattern, and after Factor its LU factorisation.
+// rowOf returns the row of an entry of l, in the matrix's own numbering.
+func (p *BlockPattern) rowOf(entry int32) int32 { return p.order[p.l.Row[entry]] }
+
+// BlockLU is a matrix A of one pattern. After Factor it holds
+//
+//	Π·A·Π' = L·U,
+//
+// where Π is the pattern's elimination order and L has identity blocks on its diagonal. Those are not
+// stored, and the diagonal's slots hold the inverses of U's diagonal blocks.
 type BlockLU struct {
 	Blocks  []Block
 	pattern *BlockPattern
@@ -73,72 +82,66 @@ func (p *BlockPattern) New() *BlockLU {
 // Factor factorises in place, pivoting on the diagonal blocks. A singular
 // pivot makes later solutions infinite or NaN.
 func (f *BlockLU) Factor() {
-	p, blocks, targets := f.pattern, f.Blocks, f.pattern.targets
+	p := f.pattern
+	blocks := f.Blocks
+	targets := p.targets
 	for j := range p.l.Cols {
 		pivot := &blocks[j]
 		pivot.invert()
-		first, end := p.below(p.l.Start[j]), p.below(p.l.Start[j+1])
-		for a := first; a < end; a += 2 {
-			l := &blocks[a]
+		// From first to end, the slots alternate between column j of L and row j of U.
+		first := p.lowerSlot(p.l.Start[j])
+		end := p.lowerSlot(p.l.Start[j+1])
+		for lower := first; lower < end; lower += 2 {
+			l := &blocks[lower]
 			l[0][0], l[0][1] = pivot.applyTransposed(&l[0])
 			l[1][0], l[1][1] = pivot.applyTransposed(&l[1])
-			for b := first; b < end; b += 2 {
+			for upper := first + 1; upper < end; upper += 2 {
+				u := &blocks[upper]
 				target := &blocks[targets[0]]
-				target[0].subtract(blocks[b+1].applyTransposed(&l[0]))
-				target[1].subtract(blocks[b+1].applyTransposed(&l[1]))
+				target[0].subtract(u.applyTransposed(&l[0]))
+				target[1].subtract(u.applyTransposed(&l[1]))
 				targets = targets[1:]
 			}
 		}
 	}
 }
 
-// Solve overwrites b with the solution of A·x = b.
+// Solve overwrites b with the solution of A·x = b. It solves with L, and then with U.
 func (f *BlockLU) Solve(b []Pair) {
 	p := f.pattern
-	for j, at := range p.order {
+	for j, row := range p.order {
+		x := &b[row]
 		for k := p.l.Start[j]; k < p.l.Start[j+1]; k++ {
-			b[p.order[p.l.Row[k]]].subtract(f.Blocks[p.below(k)].apply(&b[at]))
+			l := &f.Blocks[p.lowerSlot(k)]
+			b[p.rowOf(k)].subtract(l.apply(x))
 		}
 	}
-	for j, at := range slices.Backward(p.order) {
-		x := &b[at]
+	for j, row := range slices.Backward(p.order) {
+		x := &b[row]
 		for k := p.l.Start[j]; k < p.l.Start[j+1]; k++ {
-			x.subtract(f.Blocks[p.below(k)+1].apply(&b[p.order[p.l.Row[k]]]))
+			u := &f.Blocks[p.upperSlot(k)]
+			x.subtract(u.apply(&b[p.rowOf(k)]))
 		}
 		x[0], x[1] = f.Blocks[j].apply(x)
 	}
 }
 
-// SolveTransposed overwrites b with the solution of A'·x = b.
+// SolveTransposed overwrites b with the solution of A'·x = b. It solves with U', and then with L'.
 func (f *BlockLU) SolveTransposed(b []Pair) {
 	p := f.pattern
-	for j, at := range p.order {
-		x := &b[at]
+	for j, row := range p.order {
+		x := &b[row]
 		x[0], x[1] = f.Blocks[j].applyTransposed(x)
 		for k := p.l.Start[j]; k < p.l.Start[j+1]; k++ {
-			b[p.order[p.l.Row[k]]].subtract(f.Blocks[p.below(k)+1].applyTransposed(x))
+			u := &f.Blocks[p.upperSlot(k)]
+			b[p.rowOf(k)].subtract(u.applyTransposed(x))
 		}
 	}
-	for j, at := range slices.Backward(p.order) {
+	for j, row := range slices.Backward(p.order) {
+		x := &b[row]
 		for k := p.l.Start[j]; k < p.l.Start[j+1]; k++ {
-			b[at].subtract(f.Blocks[p.below(k)].applyTransposed(&b[p.order[p.l.Row[k]]]))
+			l := &f.Blocks[p.lowerSlot(k)]
+			x.subtract(l.applyTransposed(&b[p.rowOf(k)]))
 		}
 	}
 }
-
-// These take pointers and return plain numbers, as the compiler keeps no array in registers.
-
-func (a *Block) invert() {
-	scale := 1 / (a[0][0]*a[1][1] - a[0][1]*a[1][0])
-	a[0][0], a[0][1], a[1][0], a[1][1] = a[1][1]*scale, -a[0][1]*scale, -a[1][0]*scale, a[0][0]*scale
-}
-
-func (a *Block) apply(x *Pair) (first, second float64) {
-	return a[0][0]*x[0] + a[0][1]*x[1], a[1][0]*x[0] + a[1][1]*x[1]
-}
-
-func (a *Block) applyTransposed(x *Pair) (first, second float64) {
-	return a[0][0]*x[0] + a[1][0]*x[1], a[0][1]*x[0] + a[1][1]*x[1]
-}
-
-func (x *Pair) subtract(first, second float64) { x[0], x[1] = x[0]-first, x[1]-second }

@@ -6,34 +6,49 @@ import (
 	"github.com/peerwatt/peerwatt/internal/platform/parallel"
 )
 
-// A block whose updates take sharedProducts is cut into parts. Their number does not depend on
-// the cores, and so the result does not either.
 const (
-	sharedProducts = 500_000
-	parts          = 4
+	// parallelProducts is the number of multiplications from which one supernode's updates are shared
+	// among the cores.
+	parallelProducts = 500_000
+	// parallelParts is the number of parts into which that supernode's rows are cut. It does not depend on
+	// the number of cores, and so the result does not either.
+	parallelParts = 4
 )
 
-// LDL factorises a symmetric quasi-definite matrix as L·D·L', without
-// pivoting. The part off the diagonal is fixed; the diagonal may change from
-// one factorisation to the next, which is all that an interior-point method
-// needs.
+// LDL factorises a symmetric quasi-definite matrix A as
+//
+//	Π·A·Π' = L·D·L',
+//
+// where L is unit lower triangular, D is diagonal, and the permutation Π comes from the Analysis. A
+// quasi-definite matrix has such a factorisation for every Π, so there is no pivoting.
+//
+// The part off the diagonal is fixed; the diagonal may change from one factorisation to the next, which
+// is all that an interior-point method needs.
 type LDL struct {
 	*Analysis
 	offDiagonal []float64
-	// values holds L by blocks, with D on the diagonal. Of the thin columns it holds L·D, and thinL has L.
-	values, thinL, inverse []float64
 
-	work   []float64
-	scaled [parts][]float64
-	offset []int32 // of each row, within the block at hand
+	// values holds L by supernodes, with D on the diagonal. For the thin columns it holds L·D instead.
+	values        []float64
+	thinL         []float64 // the thin columns of L, below the diagonal
+	inversePivots []float64 // 1/D
+
+	work      []float64                // the right side of Solve, in elimination order
+	scaled    [parallelParts][]float64 // each part's room for the rows of L·D in one update
+	rowOffset []int32                  // where each row starts among the values of the supernode being factorised
 }
 
 // New takes the entries that were analysed, with any values.
 func (a *Analysis) New(offDiagonal []Entry) *LDL {
 	n := len(a.position)
 	f := &LDL{
-		Analysis: a, offDiagonal: make([]float64, len(offDiagonal)), values: make([]float64, a.size), thinL: make([]float64, len(a.columns)),
-		inverse: make([]float64, n), work: make([]float64, n), offset: make([]int32, n),
+		Analysis:      a,
+		offDiagonal:   make([]float64, len(offDiagonal)),
+		values:        make([]float64, a.valueCount),
+		thinL:         make([]float64, len(a.thinColumnOf)),
+		inversePivots: make([]float64, n),
+		work:          make([]float64, n),
+		rowOffset:     make([]int32, n),
 	}
 	f.scaled[0] = make([]float64, maxWidth*maxWidth)
 	for k, e := range offDiagonal {
@@ -44,9 +59,22 @@ func (a *Analysis) New(offDiagonal []Entry) *LDL {
 
 // Factor factorises the matrix with the given diagonal, which has no zeros.
 // In a quasi-definite matrix each pivot has the sign of its diagonal entry.
-// Factor reports false if rounding has destroyed that; the matrix then needs a
-// heavier diagonal.
+// Factor reports false if rounding has changed a pivot's sign; the matrix then
+// needs a heavier diagonal.
 func (f *LDL) Factor(diagonal []float64) bool {
+	f.load(diagonal)
+	f.factorThin()
+	for k := f.thinCount; k < len(f.supernodes); k++ {
+		s := &f.supernodes[k]
+		f.locateRows(s)
+		f.applyUpdates(f.updatesOf(k), s)
+		f.factorSupernode(s)
+	}
+	return f.pivotsKeepSigns(diagonal)
+}
+
+// load puts the matrix into the factor's storage.
+func (f *LDL) load(diagonal []float64) {
 	values := f.values
 	clear(values)
 	for k, slot := range f.entrySlots {
@@ -55,18 +83,21 @@ func (f *LDL) Factor(diagonal []float64) bool {
 	for i, slot := range f.diagonalSlots {
 		values[slot] = diagonal[i]
 	}
-	f.factorThin()
-	for k := f.thin; k < len(f.blocks); k++ {
-		b := &f.blocks[k]
-		for i := range b.width {
-			f.offset[b.first+i] = i * b.width
-		}
-		for i, row := range f.rows[b.from:b.to] {
-			f.offset[row] = (b.width + int32(i)) * b.width
-		}
-		f.applyAll(f.updates[f.updateStart[k-f.thin]:f.updateStart[k-f.thin+1]], b)
-		f.factorBlock(b)
+}
+
+// locateRows sets rowOffset for the rows of a supernode.
+func (f *LDL) locateRows(s *supernode) {
+	for i := range s.width {
+		f.rowOffset[s.firstColumn+i] = i * s.width
 	}
+	for i, row := range f.rowsBelow(s) {
+		f.rowOffset[row] = (s.width + int32(i)) * s.width
+	}
+}
+
+// pivotsKeepSigns reports whether each pivot has the sign of its diagonal entry. A NaN has no sign.
+func (f *LDL) pivotsKeepSigns(diagonal []float64) bool {
+	values := f.values
 	for i, slot := range f.diagonalSlots {
 		if !(values[slot]*diagonal[i] > 0) {
 			return false
@@ -75,57 +106,66 @@ func (f *LDL) Factor(diagonal []float64) bool {
 	return true
 }
 
-// applyAll takes the earlier blocks' parts from a later one. If that is much work, its rows are
-// shared out among the cores.
-func (f *LDL) applyAll(updates []update, to *block) {
-	products := 0
-	for _, u := range updates {
-		from := &f.blocks[u.block]
-		products += int(from.width) * int(u.to-u.from) * int(from.to-u.from)
-	}
-	if rows := f.rows[to.from:to.to]; products < sharedProducts || len(rows) < parts {
+// applyUpdates subtracts the earlier supernodes' terms of L·D·L' from a later one. If that is much
+// work, the target's rows are shared out among the cores.
+func (f *LDL) applyUpdates(updates []update, target *supernode) {
+	if f.countProducts(updates) < parallelProducts || target.rowCount() < parallelParts {
 		for _, u := range updates {
-			f.apply(u, u.from, f.blocks[u.block].to, to, f.scaled[0])
+			f.applyUpdate(u, u.rowStart, f.supernodes[u.source].rowEnd, target, f.scaled[0])
 		}
 		return
 	}
-	parallel.For(parts, func(part int) {
+	parallel.For(parallelParts, func(part int) {
 		if f.scaled[part] == nil {
 			f.scaled[part] = make([]float64, maxWidth*maxWidth)
 		}
 		for _, u := range updates {
-			if first, end := f.cut(u, to, part), f.cut(u, to, part+1); first < end {
-				f.apply(u, first, end, to, f.scaled[part])
+			first := f.partStart(u, target, part)
+			end := f.partStart(u, target, part+1)
+			if first < end {
+				f.applyUpdate(u, first, end, target, f.scaled[part])
 			}
 		}
 	})
 }
 
-// cut returns the first of an update's rows that falls in one part of a block, or beyond.
-func (f *LDL) cut(u update, to *block, part int) int32 {
-	switch end := f.blocks[u.block].to; part {
-	case 0:
-		return u.from
-	case parts:
-		return end
-	default:
-		at, _ := slices.BinarySearch(f.rows[u.from:end], f.rows[to.from+(to.to-to.from)*int32(part)/parts])
-		return u.from + int32(at)
+// countProducts estimates how many multiplications the updates take.
+func (f *LDL) countProducts(updates []update) int {
+	products := 0
+	for _, u := range updates {
+		source := &f.supernodes[u.source]
+		products += int(source.width) * int(u.rowEnd-u.rowStart) * int(source.rowEnd-u.rowStart)
 	}
+	return products
 }
 
-// Solve overwrites b with the solution of the factorised system.
+// partStart returns the first row of an update's source that falls in a given part of the target, or in
+// a later part. The result is an index into Analysis.rows.
+func (f *LDL) partStart(u update, target *supernode, part int) int32 {
+	end := f.supernodes[u.source].rowEnd
+	switch part {
+	case 0:
+		return u.rowStart
+	case parallelParts:
+		return end
+	}
+	firstRow := f.rows[target.rowStart+target.rowCount()*int32(part)/parallelParts]
+	at, _ := slices.BinarySearch(f.rows[u.rowStart:end], firstRow)
+	return u.rowStart + int32(at)
+}
+
+// Solve overwrites b with the solution of A·x = b, for the matrix that was last factorised.
 func (f *LDL) Solve(b []float64) {
 	x := f.work
 	for i, at := range f.position {
 		x[at] = b[i]
 	}
 	f.forwardThin()
-	for k := f.thin; k < len(f.blocks); k++ {
-		f.forward(&f.blocks[k])
+	for k := f.thinCount; k < len(f.supernodes); k++ {
+		f.forward(&f.supernodes[k])
 	}
-	for k := len(f.blocks) - 1; k >= f.thin; k-- {
-		f.backward(&f.blocks[k])
+	for k := len(f.supernodes) - 1; k >= f.thinCount; k-- {
+		f.backward(&f.supernodes[k])
 	}
 	f.backwardThin()
 	for i, at := range f.position {

@@ -3,6 +3,9 @@
 // factorisations.
 package sparse
 
+// none stands for no index: the parent of a root, or the end of a linked list.
+const none = -1
+
 // Entry is one coefficient of a matrix under construction.
 type Entry struct {
 	Row, Col int32
@@ -20,68 +23,84 @@ type Matrix struct {
 
 // Compress builds a matrix from entries, adding up those that share a place.
 func Compress(rows, cols int, entries []Entry) *Matrix {
-	// Two stable counting sorts, by row and then by column.
-	m := &Matrix{Rows: rows, Cols: cols, Start: make([]int32, cols+2), Row: make([]int32, len(entries)), Values: make([]float64, len(entries))}
-	next, byRow := make([]int32, rows+1), make([]int32, len(entries))
-	for _, e := range entries {
-		next[e.Row+1]++
-		m.Start[e.Col+2]++
-	}
-	accumulate(next)
-	accumulate(m.Start)
-	for k, e := range entries {
-		byRow[next[e.Row]] = int32(k)
-		next[e.Row]++
-	}
-	for _, k := range byRow {
-		e := entries[k]
-		at := &m.Start[e.Col+1]
-		m.Row[*at], m.Values[*at] = e.Row, e.Value
-		*at++
-	}
-
-	var kept, from int32
-	for j := range cols {
-		for ; from < m.Start[j+1]; from++ {
-			if kept > m.Start[j] && m.Row[kept-1] == m.Row[from] {
-				m.Values[kept-1] += m.Values[from]
-			} else {
-				m.Row[kept], m.Values[kept] = m.Row[from], m.Values[from]
-				kept++
-			}
-		}
-		m.Start[j+1] = kept
-	}
-	m.Start, m.Row, m.Values = m.Start[:cols+1], m.Row[:kept], m.Values[:kept]
+	m := sortByColumn(rows, cols, entries)
+	m.sumDuplicates()
 	return m
 }
 
-// accumulate turns counts into running totals.
-func accumulate(counts []int32) {
-	for i := 1; i < len(counts); i++ {
-		counts[i] += counts[i-1]
+// sortByColumn stores entries by two stable counting sorts, by row and then by column. Entries that
+// share a place end up next to each other, in the order given.
+func sortByColumn(rows, cols int, entries []Entry) *Matrix {
+	nextInRow := make([]int32, rows+1)
+	columns := newBuckets(cols)
+	for _, e := range entries {
+		nextInRow[e.Row+1]++
+		columns.count(e.Col)
 	}
+	accumulate(nextInRow)
+	columns.allocate()
+
+	byRow := make([]int32, len(entries))
+	for k, e := range entries {
+		byRow[nextInRow[e.Row]] = int32(k)
+		nextInRow[e.Row]++
+	}
+
+	m := &Matrix{
+		Rows:   rows,
+		Cols:   cols,
+		Row:    make([]int32, len(entries)),
+		Values: make([]float64, len(entries)),
+	}
+	for _, k := range byRow {
+		e := entries[k]
+		at := columns.place(e.Col)
+		m.Row[at] = e.Row
+		m.Values[at] = e.Value
+	}
+	m.Start = columns.starts()
+	return m
+}
+
+// sumDuplicates replaces each run of entries that share a place by their sum.
+func (m *Matrix) sumDuplicates() {
+	var kept, from int32
+	for j := range m.Cols {
+		for ; from < m.Start[j+1]; from++ {
+			if kept > m.Start[j] && m.Row[kept-1] == m.Row[from] {
+				m.Values[kept-1] += m.Values[from]
+				continue
+			}
+			m.Row[kept] = m.Row[from]
+			m.Values[kept] = m.Values[from]
+			kept++
+		}
+		m.Start[j+1] = kept
+	}
+	m.Row = m.Row[:kept]
+	m.Values = m.Values[:kept]
 }
 
 // Column returns the rows and values of column j. They alias the matrix.
 func (m *Matrix) Column(j int) ([]int32, []float64) {
-	from, to := m.Start[j], m.Start[j+1]
+	from := m.Start[j]
+	to := m.Start[j+1]
 	return m.Row[from:to], m.Values[from:to]
 }
 
-// Entries lists the matrix's, column by column.
+// Entries lists the matrix's entries, column by column.
 func (m *Matrix) Entries() Entries {
 	entries := make(Entries, 0, len(m.Row))
 	for j := range m.Cols {
 		for k := m.Start[j]; k < m.Start[j+1]; k++ {
-			entries = append(entries, Entry{m.Row[k], int32(j), m.Values[k]})
+			entries = append(entries, Entry{Row: m.Row[k], Col: int32(j), Value: m.Values[k]})
 		}
 	}
 	return entries
 }
 
 // Entries is a matrix as a list. Where columns have one or two entries, products run faster
-// over that, as there is no inner loop to mispredict.
+// over a list than over a Matrix, as there is no inner loop to mispredict.
 type Entries []Entry
 
 // AddProduct adds scale·M·x to y.

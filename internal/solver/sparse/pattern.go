@@ -7,8 +7,8 @@ import "slices"
 // upper triangle. The values of the result are zero.
 func factorPattern(upper *Matrix) *Matrix {
 	n := upper.Cols
-	parent := slices.Repeat([]int32{-1}, n) // the elimination tree
-	seen := make([]int32, n)
+	parent := slices.Repeat([]int32{none}, n) // the elimination tree
+	seen := make([]int32, n)                  // the last row that reached each column
 
 	// Row k of the factor is what the entries of column k reach in the tree.
 	walk := func(visit func(row, col int32)) {
@@ -19,7 +19,7 @@ func factorPattern(upper *Matrix) *Matrix {
 				for ; seen[i] != k; i = parent[i] {
 					seen[i] = k
 					visit(k, i)
-					if parent[i] < 0 {
+					if parent[i] == none {
 						parent[i] = k
 					}
 				}
@@ -30,7 +30,8 @@ func factorPattern(upper *Matrix) *Matrix {
 	l := &Matrix{Rows: n, Cols: n, Start: make([]int32, n+1)}
 	walk(func(_, col int32) { l.Start[col+1]++ })
 	accumulate(l.Start)
-	l.Row, l.Values = make([]int32, l.Start[n]), make([]float64, l.Start[n])
+	l.Row = make([]int32, l.Start[n])
+	l.Values = make([]float64, l.Start[n])
 	next := slices.Clone(l.Start)
 	walk(func(row, col int32) {
 		l.Row[next[col]] = row

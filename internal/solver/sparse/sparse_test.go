@@ -60,7 +60,7 @@ func TestFactorRefusesAPivotOfTheWrongSign(t *testing.T) {
 }
 
 func entriesOfFactor(n int, pattern []Entry) (entries int32) {
-	_, count := (&Analysis{position: Order(n, pattern)}).eliminationTree(pattern)
+	count := (&Analysis{position: Order(n, pattern)}).eliminationTree(pattern).count
 	for _, c := range count {
 		entries += c
 	}

@@ -2,72 +2,101 @@ package sparse
 
 import "slices"
 
-// thinPart lists the work on the thin columns, which are most of them. Loops over their few
-// entries would mostly mispredict, so each loop here runs over a whole level of the tree.
-type thinPart struct {
-	// levels holds the column at which each ends, and productEnds the product.
-	levels, productEnds []int32
-	// columns holds that of each of their entries, in the order of the rows.
-	columns  []int32
-	products []product
+// thinSchedule lists the work on the thin columns, which are most of the factor's columns. Loops over one
+// column's few entries would mostly mispredict, so each loop here runs over a whole level of the
+// elimination tree. The columns of one level do not depend on each other.
+//
+// The thin columns' entries below the diagonal are numbered by their index in Analysis.rows.
+type thinSchedule struct {
+	levelEnds    []int32 // the column at which each level ends
+	productEnds  []int32 // the index into products at which each level ends
+	thinColumnOf []int32 // the column of each entry
+	products     []product
 }
 
-// product is one entry of L times one value, which is taken from a later value.
-type product struct{ entry, value, target int32 }
+// product is the step values[targetSlot] -= thinL[entry] * values[sourceSlot] of the factorisation.
+type product struct{ entry, sourceSlot, targetSlot int32 }
 
-func (a *Analysis) listThin(blockOf []int32) {
+// scheduleThin completes the thinSchedule, of which levelEnds is known.
+func (a *Analysis) scheduleThin(supernodeOf []int32) {
 	var entries, products int32
-	for _, b := range a.blocks[:a.thin] {
-		entries, products = b.to, products+(b.to-b.from)*(b.to-b.from+1)/2
+	for _, s := range a.supernodes[:a.thinCount] {
+		count := s.rowCount()
+		entries += count
+		products += count * (count + 1) / 2
 	}
-	a.columns, a.products = make([]int32, entries), make([]product, 0, products)
-	var j int32
-	for _, end := range a.levels {
-		for ; j < end; j++ {
-			b := &a.blocks[j]
-			for entry := b.from; entry < b.to; entry++ {
-				a.columns[entry] = j
-				column := a.rows[entry]
-				for other := entry; other < b.to; other++ {
-					a.products = append(a.products, product{entry, b.values + 1 + other - b.from, a.slot(&a.blocks[blockOf[column]], a.rows[other], column)})
-				}
-			}
+	a.thinColumnOf = make([]int32, entries)
+	a.products = make([]product, 0, products)
+
+	var column int32
+	for _, end := range a.levelEnds {
+		for ; column < end; column++ {
+			a.scheduleColumn(column, supernodeOf)
 		}
 		a.productEnds = append(a.productEnds, int32(len(a.products)))
 	}
 }
 
-func (f *LDL) factorThin() {
-	values, l, inverse := f.values, f.thinL, f.inverse
-	var j, entry, done int32
-	for level, end := range f.levels {
-		for ; j < end; j++ {
-			inverse[j] = 1 / values[f.blocks[j].values]
+// scheduleColumn lists a product for each pair of a thin column's entries.
+func (a *Analysis) scheduleColumn(column int32, supernodeOf []int32) {
+	s := &a.supernodes[column]
+	belowPivot := s.firstSlot + 1
+	for entry := s.rowStart; entry < s.rowEnd; entry++ {
+		a.thinColumnOf[entry] = column
+		targetColumn := a.rows[entry]
+		target := &a.supernodes[supernodeOf[targetColumn]]
+		for other := entry; other < s.rowEnd; other++ {
+			a.products = append(a.products, product{
+				entry:      entry,
+				sourceSlot: belowPivot + other - s.rowStart,
+				targetSlot: a.slot(target, a.rows[other], targetColumn),
+			})
 		}
-		for _, column := range f.columns[entry:f.blocks[end-1].to] {
-			l[entry] = values[entry+column+1] * inverse[column] // each column has a pivot before its entries
-			entry++
-		}
-		for _, p := range f.products[done:f.productEnds[level]] {
-			values[p.target] -= l[p.entry] * values[p.value]
-		}
-		done = f.productEnds[level]
 	}
 }
 
+// factorThin factorises the thin columns, and subtracts their terms of L·D·L' from all later columns.
+func (f *LDL) factorThin() {
+	values := f.values
+	l := f.thinL
+	inversePivots := f.inversePivots
+	var j, entry, productsDone int32
+	for level, end := range f.levelEnds {
+		for ; j < end; j++ {
+			inversePivots[j] = 1 / values[f.supernodes[j].firstSlot]
+		}
+		for _, column := range f.thinColumnOf[entry:f.supernodes[end-1].rowEnd] {
+			// Among the values, each column has its pivot before its entries.
+			l[entry] = values[entry+column+1] * inversePivots[column]
+			entry++
+		}
+		for _, p := range f.products[productsDone:f.productEnds[level]] {
+			values[p.targetSlot] -= l[p.entry] * values[p.sourceSlot]
+		}
+		productsDone = f.productEnds[level]
+	}
+}
+
+// forwardThin is the thin columns' part of solving with L.
 func (f *LDL) forwardThin() {
-	x, l, rows := f.work, f.thinL[:len(f.columns)], f.rows[:len(f.columns)]
-	for k, j := range f.columns {
+	x := f.work
+	columns := f.thinColumnOf
+	l := f.thinL[:len(columns)]
+	rows := f.rows[:len(columns)]
+	for k, j := range columns {
 		x[rows[k]] -= l[k] * x[j]
 	}
 }
 
+// backwardThin is the thin columns' part of solving with D and L'.
 func (f *LDL) backwardThin() {
-	x, columns := f.work, f.columns
-	for j, v := range f.inverse[:f.thin] {
+	x := f.work
+	for j, v := range f.inversePivots[:f.thinCount] {
 		x[j] *= v
 	}
-	l, rows := f.thinL[:len(columns)], f.rows[:len(columns)]
+	columns := f.thinColumnOf
+	l := f.thinL[:len(columns)]
+	rows := f.rows[:len(columns)]
 	for k, j := range slices.Backward(columns) {
 		x[j] -= l[k] * x[rows[k]]
 	}
