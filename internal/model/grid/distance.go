@@ -9,53 +9,83 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
+// distanceSteps is the number of steps to which one unit of distance is rounded. The rounding removes the
+// solve's error, so that a radial feeder's distances are whole numbers.
+const distanceSteps = 1e9
+
 // Distances returns the electrical distance of each two hubs: the sum over all lines of how
 // much of a transfer between them each carries, in a DC flow. These are equations 2 and 3 of the
-// network charge paper. On a radial feeder, it is the number of lines between them.
+// network charge paper (see docs/papers.md). On a radial feeder, the distance is the number of lines
+// between the hubs.
 func (n *Network) Distances() ([][]float64, error) { return n.distances() }
 
 func (n *Network) findDistances() ([][]float64, error) {
-	susceptance := func(l Line) float64 {
-		if x := imag(l.Impedance); x != 0 {
-			return 1 / x
-		}
-		return 1 / cmplx.Abs(l.Impedance)
+	shares, err := n.transferShares()
+	if err != nil {
+		return nil, err
 	}
-	// Sources keep their angles, and so are the reference.
-	b, injections := mat.NewDense(len(n.Buses), len(n.Buses), nil), mat.NewDense(len(n.Buses), len(n.hubs), nil)
-	for _, l := range n.Lines {
-		for _, ends := range [][2]int{{l.From, l.To}, {l.To, l.From}} {
-			if own, other := ends[0], ends[1]; n.Buses[own].Kind != SourceBus {
-				b.Set(own, own, b.At(own, own)+susceptance(l))
-				b.Set(own, other, b.At(own, other)-susceptance(l))
-			}
+	distances := make([][]float64, len(shares))
+	for h := range shares {
+		distances[h] = make([]float64, len(shares))
+		for other := range h {
+			sum := floats.Distance(shares[h], shares[other], 1)
+			rounded := math.Round(sum*distanceSteps) / distanceSteps
+			distances[h][other] = rounded
+			distances[other][h] = rounded
 		}
 	}
-	for i, bus := range n.Buses {
-		if bus.Kind == SourceBus {
-			b.Set(i, i, 1)
-		}
-	}
-	for h, bus := range n.hubs {
+	return distances, nil
+}
+
+// transferShares returns the power transfer distribution factors: for each hub, the share that each line
+// carries of a transfer from the hub to the sources. It solves the DC flow B·angles = injections.
+func (n *Network) transferShares() ([][]float64, error) {
+	injections := mat.NewDense(len(n.Buses), len(n.hubBus), nil) // a column for each hub
+	for h, bus := range n.hubBus {
 		if n.Buses[bus].Kind != SourceBus {
 			injections.Set(bus, h, 1)
 		}
 	}
 	var angles mat.Dense
-	if err := angles.Solve(b, injections); err != nil {
+	if err := angles.Solve(n.susceptanceMatrix(), injections); err != nil {
 		return nil, errors.New("the feeder's reactances give no DC flow, and so no electrical distances")
 	}
 
-	shares, distances := make([][]float64, len(n.hubs)), make([][]float64, len(n.hubs))
+	shares := make([][]float64, len(n.hubBus))
 	for h := range shares {
 		for _, l := range n.Lines {
-			shares[h] = append(shares[h], susceptance(l)*(angles.At(l.From, h)-angles.At(l.To, h)))
-		}
-		distances[h] = make([]float64, len(n.hubs))
-		for other := range h {
-			d := math.Round(floats.Distance(shares[h], shares[other], 1)*1e9) / 1e9
-			distances[h][other], distances[other][h] = d, d
+			shares[h] = append(shares[h], l.susceptance()*(angles.At(l.From, h)-angles.At(l.To, h)))
 		}
 	}
-	return distances, nil
+	return shares, nil
+}
+
+// susceptanceMatrix returns the matrix B of a DC flow. Sources keep their angles, and so are the
+// reference: their rows are those of the identity.
+func (f *Feeder) susceptanceMatrix() *mat.Dense {
+	b := mat.NewDense(len(f.Buses), len(f.Buses), nil)
+	addEnd := func(near, far int, susceptance float64) {
+		if f.Buses[near].Kind != SourceBus {
+			b.Set(near, near, b.At(near, near)+susceptance)
+			b.Set(near, far, b.At(near, far)-susceptance)
+		}
+	}
+	for _, l := range f.Lines {
+		addEnd(l.From, l.To, l.susceptance())
+		addEnd(l.To, l.From, l.susceptance())
+	}
+	for i, bus := range f.Buses {
+		if bus.Kind == SourceBus {
+			b.Set(i, i, 1)
+		}
+	}
+	return b
+}
+
+// susceptance returns a line's weight in a DC flow. In a line without reactance, the resistance stands in.
+func (l Line) susceptance() float64 {
+	if x := imag(l.Impedance); x != 0 {
+		return 1 / x
+	}
+	return 1 / cmplx.Abs(l.Impedance)
 }

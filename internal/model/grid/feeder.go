@@ -29,14 +29,27 @@ const (
 
 // Bus is a node of the feeder. Powers are kW + j·kvar.
 type Bus struct {
-	ID               int
+	ID               int // the bus's number in the feeder's file
 	Kind             BusKind
 	Load, Generation complex128
 	// Shunt is an admittance, as the conjugate of what it draws at 1 per unit.
 	Shunt complex128
 	// Voltage (per unit) and Angle (radians) are given, or else a first guess.
 	Voltage, Angle         float64
-	MinVoltage, MaxVoltage float64
+	MinVoltage, MaxVoltage float64 // per unit
+}
+
+// newLoadBus returns a bus with no load yet, at nominal voltage and with the default limits.
+func newLoadBus(id int) Bus {
+	return Bus{ID: id, Voltage: 1, MinVoltage: defaultMinVoltage, MaxVoltage: defaultMaxVoltage}
+}
+
+// setVoltageLimits ignores limits that leave no band. Some files fill both columns with 1.
+func (b *Bus) setVoltageLimits(lowest, highest float64) {
+	if lowest < highest {
+		b.MinVoltage = lowest
+		b.MaxVoltage = highest
+	}
 }
 
 // Line is a line or transformer in service, as a pi section in per unit.
@@ -50,6 +63,14 @@ type Line struct {
 	RatingKVA float64
 }
 
+// otherEnd returns the end of a line or link that is not near.
+func otherEnd(from, to, near int) int {
+	if near == from {
+		return to
+	}
+	return from
+}
+
 // BusIndex returns the index of the bus with the given number, or -1.
 func (f *Feeder) BusIndex(id int) int {
 	return slices.IndexFunc(f.Buses, func(b Bus) bool { return b.ID == id })
@@ -60,36 +81,50 @@ func (f *Feeder) BusIndex(id int) int {
 func (f *Feeder) Rate(from, to int, kva float64) bool {
 	found := false
 	for i, l := range f.Lines {
-		if a, b := f.Buses[l.From].ID, f.Buses[l.To].ID; a == from && b == to || a == to && b == from {
-			f.Lines[i].RatingKVA, found = kva, true
+		a := f.Buses[l.From].ID
+		b := f.Buses[l.To].ID
+		if (a == from && b == to) || (a == to && b == from) {
+			f.Lines[i].RatingKVA = kva
+			found = true
 		}
 	}
 	return found
 }
 
-// walk visits each line by which the sources first reach a bus, and returns which buses
-// they reach.
-func (f *Feeder) walk(visit func(l Line, to int)) (reached []bool) {
-	touching := make([][]Line, len(f.Buses))
+// walk searches the feeder breadth first from its sources. It visits each other bus with the line that
+// first reaches it, and returns which buses are reached.
+func (f *Feeder) walk(visit func(l Line, bus int)) (reached []bool) {
+	linesAt := make([][]Line, len(f.Buses))
 	for _, l := range f.Lines {
-		touching[l.From], touching[l.To] = append(touching[l.From], l), append(touching[l.To], l)
+		linesAt[l.From] = append(linesAt[l.From], l)
+		linesAt[l.To] = append(linesAt[l.To], l)
 	}
+	reached = make([]bool, len(f.Buses))
 	var queue []int
 	for i, b := range f.Buses {
-		if reached = append(reached, b.Kind == SourceBus); reached[i] {
+		if b.Kind == SourceBus {
+			reached[i] = true
 			queue = append(queue, i)
 		}
 	}
-	for ; len(queue) > 0; queue = queue[1:] {
-		for _, l := range touching[queue[0]] {
-			if far := l.From + l.To - queue[0]; !reached[far] {
-				reached[far], queue = true, append(queue, far)
-				visit(l, far)
+	for len(queue) > 0 {
+		near := queue[0]
+		queue = queue[1:]
+		for _, l := range linesAt[near] {
+			far := otherEnd(l.From, l.To, near)
+			if reached[far] {
+				continue
 			}
+			reached[far] = true
+			queue = append(queue, far)
+			visit(l, far)
 		}
 	}
 	return reached
 }
 
 // unsupplied returns the index of a bus that no source reaches, or -1.
-func (f *Feeder) unsupplied() int { return slices.Index(f.walk(func(Line, int) {}), false) }
+func (f *Feeder) unsupplied() int {
+	reached := f.walk(func(Line, int) {})
+	return slices.Index(reached, false)
+}

@@ -3,34 +3,62 @@ package grid
 // IEEE33 returns the radial 33-bus test feeder of M. E. Baran and F. F. Wu
 // (IEEE Transactions on Power Delivery 4(2), 1989), with its tie lines open.
 func IEEE33() *Feeder {
-	const kilovolts, baseKVA = 12.66, 10_000
-	const baseOhms = kilovolts * kilovolts * 1000 / baseKVA
-
-	// Buses 2 to 33: the bus that feeds each, that line's ohms, and the load.
-	buses := []struct {
-		parent         int
-		r, x, kw, kvar float64
-	}{
-		{1, 0.0922, 0.047, 100, 60}, {2, 0.493, 0.2511, 90, 40}, {3, 0.366, 0.1864, 120, 80},
-		{4, 0.3811, 0.1941, 60, 30}, {5, 0.819, 0.707, 60, 20}, {6, 0.1872, 0.6188, 200, 100},
-		{7, 0.7114, 0.2351, 200, 100}, {8, 1.03, 0.74, 60, 20}, {9, 1.044, 0.74, 60, 20},
-		{10, 0.1966, 0.065, 45, 30}, {11, 0.3744, 0.1238, 60, 35}, {12, 1.468, 1.155, 60, 35},
-		{13, 0.5416, 0.7129, 120, 80}, {14, 0.591, 0.526, 60, 10}, {15, 0.7463, 0.545, 60, 20},
-		{16, 1.289, 1.721, 60, 20}, {17, 0.732, 0.574, 90, 40}, {2, 0.164, 0.1565, 90, 40},
-		{19, 1.5042, 1.3554, 90, 40}, {20, 0.4095, 0.4784, 90, 40}, {21, 0.7089, 0.9373, 90, 40},
-		{3, 0.4512, 0.3083, 90, 50}, {23, 0.898, 0.7091, 420, 200}, {24, 0.896, 0.7011, 420, 200},
-		{6, 0.203, 0.1034, 60, 25}, {26, 0.2842, 0.1447, 60, 25}, {27, 1.059, 0.9337, 60, 20},
-		{28, 0.8042, 0.7006, 120, 70}, {29, 0.5075, 0.2585, 200, 600}, {30, 0.9744, 0.963, 150, 70},
-		{31, 0.3105, 0.3619, 210, 100}, {32, 0.341, 0.5302, 60, 40},
-	}
-
+	const (
+		kilovolts = 12.66
+		baseKVA   = 10_000
+		baseOhms  = kilovolts * kilovolts * kilo / baseKVA
+	)
 	f := &Feeder{BaseKVA: baseKVA, Buses: []Bus{{ID: 1, Kind: SourceBus, Voltage: 1}}}
-	for i, b := range buses {
-		f.Buses = append(f.Buses, Bus{
-			ID: i + 2, Load: complex(b.kw, b.kvar), Voltage: 1,
-			MinVoltage: defaultMinVoltage, MaxVoltage: defaultMaxVoltage,
+	for _, row := range ieee33Lines {
+		bus := newLoadBus(row.to)
+		bus.Load = complex(row.kw, row.kvar)
+		f.Buses = append(f.Buses, bus)
+		f.Lines = append(f.Lines, Line{
+			From:      f.BusIndex(row.from),
+			To:        f.BusIndex(row.to),
+			Impedance: complex(row.r, row.x) / baseOhms,
+			Tap:       1,
 		})
-		f.Lines = append(f.Lines, Line{From: b.parent - 1, To: i + 1, Impedance: complex(b.r, b.x) / baseOhms, Tap: 1})
 	}
 	return f
+}
+
+// ieee33Lines holds each line's bus numbers, its resistance and reactance in ohms, and the load at its
+// far end.
+var ieee33Lines = []struct {
+	from, to       int
+	r, x, kw, kvar float64
+}{
+	{from: 1, to: 2, r: 0.0922, x: 0.047, kw: 100, kvar: 60},
+	{from: 2, to: 3, r: 0.493, x: 0.2511, kw: 90, kvar: 40},
+	{from: 3, to: 4, r: 0.366, x: 0.1864, kw: 120, kvar: 80},
+	{from: 4, to: 5, r: 0.3811, x: 0.1941, kw: 60, kvar: 30},
+	{from: 5, to: 6, r: 0.819, x: 0.707, kw: 60, kvar: 20},
+	{from: 6, to: 7, r: 0.1872, x: 0.6188, kw: 200, kvar: 100},
+	{from: 7, to: 8, r: 0.7114, x: 0.2351, kw: 200, kvar: 100},
+	{from: 8, to: 9, r: 1.03, x: 0.74, kw: 60, kvar: 20},
+	{from: 9, to: 10, r: 1.044, x: 0.74, kw: 60, kvar: 20},
+	{from: 10, to: 11, r: 0.1966, x: 0.065, kw: 45, kvar: 30},
+	{from: 11, to: 12, r: 0.3744, x: 0.1238, kw: 60, kvar: 35},
+	{from: 12, to: 13, r: 1.468, x: 1.155, kw: 60, kvar: 35},
+	{from: 13, to: 14, r: 0.5416, x: 0.7129, kw: 120, kvar: 80},
+	{from: 14, to: 15, r: 0.591, x: 0.526, kw: 60, kvar: 10},
+	{from: 15, to: 16, r: 0.7463, x: 0.545, kw: 60, kvar: 20},
+	{from: 16, to: 17, r: 1.289, x: 1.721, kw: 60, kvar: 20},
+	{from: 17, to: 18, r: 0.732, x: 0.574, kw: 90, kvar: 40},
+	{from: 2, to: 19, r: 0.164, x: 0.1565, kw: 90, kvar: 40},
+	{from: 19, to: 20, r: 1.5042, x: 1.3554, kw: 90, kvar: 40},
+	{from: 20, to: 21, r: 0.4095, x: 0.4784, kw: 90, kvar: 40},
+	{from: 21, to: 22, r: 0.7089, x: 0.9373, kw: 90, kvar: 40},
+	{from: 3, to: 23, r: 0.4512, x: 0.3083, kw: 90, kvar: 50},
+	{from: 23, to: 24, r: 0.898, x: 0.7091, kw: 420, kvar: 200},
+	{from: 24, to: 25, r: 0.896, x: 0.7011, kw: 420, kvar: 200},
+	{from: 6, to: 26, r: 0.203, x: 0.1034, kw: 60, kvar: 25},
+	{from: 26, to: 27, r: 0.2842, x: 0.1447, kw: 60, kvar: 25},
+	{from: 27, to: 28, r: 1.059, x: 0.9337, kw: 60, kvar: 20},
+	{from: 28, to: 29, r: 0.8042, x: 0.7006, kw: 120, kvar: 70},
+	{from: 29, to: 30, r: 0.5075, x: 0.2585, kw: 200, kvar: 600},
+	{from: 30, to: 31, r: 0.9744, x: 0.963, kw: 150, kvar: 70},
+	{from: 31, to: 32, r: 0.3105, x: 0.3619, kw: 210, kvar: 100},
+	{from: 32, to: 33, r: 0.341, x: 0.5302, kw: 60, kvar: 40},
 }

@@ -10,18 +10,24 @@ const (
 	overload
 )
 
+// The Excess up to which a limit counts as kept.
+const (
+	voltageTolerance = 2e-5 // per unit
+	ratingTolerance  = 2e-4 // as a share of the rating
+)
+
 // Limit is one side of a bus's voltage band, or a line's rating.
 type Limit struct {
 	kind  limitKind
-	index int
+	index int // of the bus, or for an overload of the line
 }
 
 // Tolerance is the Excess up to which a limit counts as kept.
 func (l Limit) Tolerance() float64 {
 	if l.kind == overload {
-		return 2e-4
+		return ratingTolerance
 	}
-	return 2e-5
+	return voltageTolerance
 }
 
 // Excess returns how far the flow is beyond a limit: per unit for a voltage, and
@@ -38,58 +44,65 @@ func (f *Flow) Excess(l Limit) float64 {
 }
 
 // Breaches returns the limits that the flow exceeds. Of a stretch of buses
-// beyond their band it gives only the worst, as the others follow that one.
+// beyond their band it gives only the worst, as the others follow the worst.
 func (f *Flow) Breaches() []Limit {
-	n := f.network
-	var breaches []Limit
-	for _, kind := range []limitKind{undervoltage, overvoltage} {
-		var outdone []bool
-		for i, b := range n.Buses {
-			l := Limit{kind, i}
-			if b.Kind != LoadBus || f.Excess(l) <= l.Tolerance() {
-				continue
-			}
-			if outdone == nil {
-				outdone = f.outdone(kind)
-			}
-			if !outdone[i] {
-				breaches = append(breaches, l)
-			}
-		}
-	}
-	for i, line := range n.Lines {
-		if l := (Limit{overload, i}); line.RatingKVA > 0 && f.Excess(l) > l.Tolerance() {
+	breaches := f.voltageBreaches(undervoltage)
+	breaches = append(breaches, f.voltageBreaches(overvoltage)...)
+	for i, line := range f.network.Lines {
+		l := Limit{kind: overload, index: i}
+		if line.RatingKVA > 0 && f.Excess(l) > l.Tolerance() {
 			breaches = append(breaches, l)
 		}
 	}
 	return breaches
 }
 
-// outdone marks the buses that have a neighbour further beyond its limit.
-func (f *Flow) outdone(kind limitKind) []bool {
+// voltageBreaches is Breaches for one side of the load buses' bands.
+func (f *Flow) voltageBreaches(kind limitKind) []Limit {
+	var breaches []Limit
+	var hasWorseNeighbour []bool // found only once there is a breach
+	for i, b := range f.network.Buses {
+		l := Limit{kind: kind, index: i}
+		if b.Kind != LoadBus || f.Excess(l) <= l.Tolerance() {
+			continue
+		}
+		if hasWorseNeighbour == nil {
+			hasWorseNeighbour = f.markWorseNeighbours(kind)
+		}
+		if !hasWorseNeighbour[i] {
+			breaches = append(breaches, l)
+		}
+	}
+	return breaches
+}
+
+// markWorseNeighbours marks each load bus that is next to a load bus with a greater Excess.
+func (f *Flow) markWorseNeighbours(kind limitKind) []bool {
 	buses := f.network.Buses
 	marks := make([]bool, len(buses))
 	for _, line := range f.network.Lines {
 		// A fixed order settles ties, so that one bus of every stretch remains.
-		a, b := min(line.From, line.To), max(line.From, line.To)
-		if buses[a].Kind != LoadBus || buses[b].Kind != LoadBus {
+		first := min(line.From, line.To)
+		second := max(line.From, line.To)
+		if buses[first].Kind != LoadBus || buses[second].Kind != LoadBus {
 			continue
 		}
-		if f.Excess(Limit{kind, a}) > f.Excess(Limit{kind, b}) {
-			a = b
+		if f.Excess(Limit{kind: kind, index: first}) > f.Excess(Limit{kind: kind, index: second}) {
+			marks[second] = true
+		} else {
+			marks[first] = true
 		}
-		marks[a] = true
 	}
 	return marks
 }
 
-// Place says which limit something is about.
+// Place identifies a Limit for people and programs, by the bus numbers of the feeder's file.
 type Place struct {
 	// Kind is min_voltage or max_voltage, of a Bus, or rating, of a Line.
 	Kind string  `json:"kind"`
 	Bus  *int    `json:"bus,omitempty"`
 	Line *[2]int `json:"line,omitempty"`
-	// Limit is per unit, or in kVA.
+	// Limit is a voltage per unit, or a rating in kVA.
 	Limit float64 `json:"limit"`
 }
 
@@ -109,7 +122,8 @@ func (n *Network) Place(l Limit) Place {
 func (f *Flow) Describe(l Limit) string {
 	n := f.network
 	if l.kind == overload {
-		line, loading := n.Lines[l.index], f.LoadingKVA(l.index)
+		line := n.Lines[l.index]
+		loading := f.LoadingKVA(l.index)
 		return fmt.Sprintf("line %d-%d carries %.1f kVA, %.1f kVA above its rating",
 			n.Buses[line.From].ID, n.Buses[line.To].ID, loading, loading-line.RatingKVA)
 	}
@@ -117,5 +131,6 @@ func (f *Flow) Describe(l Limit) string {
 	if l.kind == undervoltage {
 		side = "below its lower"
 	}
-	return fmt.Sprintf("bus %d is at %.5f per unit, %.5f %s voltage limit", n.Buses[l.index].ID, f.Voltage(l.index), f.Excess(l), side)
+	return fmt.Sprintf("bus %d is at %.5f per unit, %.5f %s voltage limit",
+		n.Buses[l.index].ID, f.Voltage(l.index), f.Excess(l), side)
 }

@@ -9,13 +9,47 @@ import (
 	"github.com/peerwatt/peerwatt/internal/model/grid/matpower"
 )
 
-// The columns that we use of MATPOWER's tables, counted from zero.
+// The columns that are read of the table mpc.bus, counted from zero.
 const (
-	busID, busType, busP, busQ, busG, busB, busVoltage, busAngle, busMax, busMin = 0, 1, 2, 3, 4, 5, 7, 8, 11, 12
+	busID         = 0
+	busType       = 1
+	busP          = 2  // the load, in MW
+	busQ          = 3  // and in Mvar
+	busG          = 4  // the shunt, in MW drawn at 1 per unit
+	busB          = 5  // and in Mvar injected
+	busVoltage    = 7  // per unit
+	busAngle      = 8  // in degrees
+	busMaxVoltage = 11 // per unit
+	busMinVoltage = 12
+)
 
-	genBus, genP, genQ, genVoltage, genStatus = 0, 1, 2, 5, 7
+// The columns that are read of mpc.gen.
+const (
+	genBus     = 0
+	genP       = 1 // in MW
+	genQ       = 2 // in Mvar
+	genVoltage = 5 // per unit
+	genStatus  = 7 // positive if in service
+)
 
-	lineFrom, lineTo, lineR, lineX, lineB, lineRating, lineTap, lineShift, lineStatus = 0, 1, 2, 3, 4, 5, 8, 9, 10
+// The columns that are read of mpc.branch.
+const (
+	lineFrom   = 0
+	lineTo     = 1
+	lineR      = 2 // per unit, like lineX and lineB
+	lineX      = 3
+	lineB      = 4
+	lineRating = 5  // in MVA
+	lineTap    = 8  // the ratio, or 0 for a line
+	lineShift  = 9  // in degrees
+	lineStatus = 10 // 0 if out of service
+)
+
+// The columns that must hold finite numbers, in ascending order. A rating may be infinite.
+var (
+	busColumns  = []int{busID, busType, busP, busQ, busG, busB, busVoltage, busAngle, busMaxVoltage, busMinVoltage}
+	genColumns  = []int{genBus, genP, genQ, genVoltage, genStatus}
+	lineColumns = []int{lineFrom, lineTo, lineR, lineX, lineB, lineTap, lineShift, lineStatus}
 )
 
 // MATPOWER's bus types.
@@ -26,16 +60,12 @@ const (
 	typeIsolated
 )
 
-const (
-	kilo   = 1000 // MATPOWER's powers are in MW
-	degree = math.Pi / 180
-)
-
-// caseReader turns a case's tables into a Feeder.
+// caseReader turns a MATPOWER case's tables into a Feeder.
 type caseReader struct {
 	Feeder
-	index map[float64]int // by bus number; -1 for an isolated bus
-	types []float64
+	fields map[string]matpower.Table
+	index  map[float64]int // into Buses, by bus number; noBus for an isolated bus
+	types  []float64       // of each of Buses
 }
 
 func parseCase(source string) (*Feeder, error) {
@@ -43,38 +73,25 @@ func parseCase(source string) (*Feeder, error) {
 	if err != nil {
 		return nil, err
 	}
-	base := fields["baseMVA"].Rows
-	if len(base) != 1 || len(base[0]) != 1 || !(base[0][0] > 0) || math.IsInf(base[0][0], 0) {
+	baseMVA, ok := positiveScalar(fields["baseMVA"])
+	if !ok {
 		return nil, errors.New("a MATPOWER case needs a positive mpc.baseMVA")
 	}
 	if len(fields["dcline"].Rows) > 0 {
 		return nil, errors.New("DC lines (mpc.dcline) are not modelled")
 	}
-	r := &caseReader{Feeder: Feeder{BaseKVA: base[0][0] * kilo}, index: map[float64]int{}}
-	for _, table := range []struct {
-		name string
-		used []int
-		add  func(row []float64) error
-	}{
-		{"bus", []int{busID, busType, busP, busQ, busG, busB, busVoltage, busAngle, busMax, busMin}, r.addBus},
-		{"gen", []int{genBus, genP, genQ, genVoltage, genStatus}, r.addGenerator},
-		{"branch", []int{lineFrom, lineTo, lineR, lineX, lineB, lineTap, lineShift, lineStatus}, r.addLine},
-	} {
-		found, ok := fields[table.name]
-		if !ok {
-			return nil, fmt.Errorf("a MATPOWER case needs the table mpc.%s", table.name)
-		}
-		for i, row := range found.Rows {
-			if err = checkRow(row, table.used); err == nil {
-				err = table.add(row)
-			}
-			if err != nil && found.Lines != nil {
-				return nil, &matpower.Error{Line: found.Lines[i], Cause: fmt.Sprintf("mpc.%s: %v", table.name, err)}
-			} else if err != nil {
-				return nil, fmt.Errorf("row %d of mpc.%s: %w", i+1, table.name, err)
-			}
-		}
+
+	r := &caseReader{Feeder: Feeder{BaseKVA: baseMVA * kilo}, fields: fields, index: map[float64]int{}}
+	if err := r.readTable("bus", busColumns, r.addBus); err != nil {
+		return nil, err
 	}
+	if err := r.readTable("gen", genColumns, r.addGenerator); err != nil {
+		return nil, err
+	}
+	if err := r.readTable("branch", lineColumns, r.addLine); err != nil {
+		return nil, err
+	}
+
 	if len(r.Buses) == 0 {
 		return nil, errors.New("mpc.bus is empty")
 	}
@@ -82,6 +99,39 @@ func parseCase(source string) (*Feeder, error) {
 		return nil, fmt.Errorf("no line in service connects bus %d to a source (a bus of type 3)", r.Buses[i].ID)
 	}
 	return &r.Feeder, nil
+}
+
+// positiveScalar returns a table's only cell. It reports false unless there is one, finite and above zero.
+func positiveScalar(t matpower.Table) (v float64, ok bool) {
+	if len(t.Rows) != 1 || len(t.Rows[0]) != 1 {
+		return 0, false
+	}
+	v = t.Rows[0][0]
+	return v, v > 0 && !math.IsInf(v, 0)
+}
+
+// readTable checks the given columns in each row of a table, and passes the row to add. An error names the
+// row's line in the file if that is known, and otherwise the row's number.
+func (r *caseReader) readTable(name string, columns []int, add func(row []float64) error) error {
+	table, ok := r.fields[name]
+	if !ok {
+		return fmt.Errorf("a MATPOWER case needs the table mpc.%s", name)
+	}
+	rowError := func(i int, err error) error {
+		if table.Lines == nil {
+			return fmt.Errorf("row %d of mpc.%s: %w", i+1, name, err)
+		}
+		return &matpower.Error{Line: table.Lines[i], Cause: fmt.Sprintf("mpc.%s: %v", name, err)}
+	}
+	for i, row := range table.Rows {
+		if err := checkRow(row, columns); err != nil {
+			return rowError(i, err)
+		}
+		if err := add(row); err != nil {
+			return rowError(i, err)
+		}
+	}
+	return nil
 }
 
 func checkRow(row []float64, used []int) error {
@@ -104,32 +154,33 @@ func (r *caseReader) addBus(row []float64) error {
 	if id != math.Trunc(id) || math.Abs(id) > math.MaxInt32 {
 		return fmt.Errorf("the bus number %g is not a whole number", id)
 	}
-	b := Bus{
-		ID: int(id), Load: complex(row[busP], row[busQ]) * kilo, Shunt: complex(row[busG], row[busB]) * kilo,
-		Voltage: row[busVoltage], Angle: row[busAngle] * degree, MinVoltage: row[busMin], MaxVoltage: row[busMax],
+	b := newLoadBus(int(id))
+	b.Load = complex(row[busP], row[busQ]) * kilo
+	b.Shunt = complex(row[busG], row[busB]) * kilo
+	b.Angle = row[busAngle] * degree
+	if row[busVoltage] > 0 {
+		b.Voltage = row[busVoltage]
 	}
-	if b.Voltage <= 0 {
-		b.Voltage = 1
-	}
-	if b.MinVoltage >= b.MaxVoltage { // some cases fill both columns with 1
-		b.MinVoltage, b.MaxVoltage = defaultMinVoltage, defaultMaxVoltage
-	}
+	b.setVoltageLimits(row[busMinVoltage], row[busMaxVoltage])
+
 	switch row[busType] {
 	case typePQ, typePV: // a PV bus is regulated only once it has a generator
 	case typeReference:
 		b.Kind = SourceBus
 	case typeIsolated:
-		r.index[id] = -1
+		r.index[id] = noBus
 		return nil
 	default:
 		return fmt.Errorf("bus %g has the type %g; the types are 1 to 4", id, row[busType])
 	}
 	r.index[id] = len(r.Buses)
-	r.Buses, r.types = append(r.Buses, b), append(r.types, row[busType])
+	r.Buses = append(r.Buses, b)
+	r.types = append(r.types, row[busType])
 	return nil
 }
 
-func (r *caseReader) bus(id float64) (int, error) {
+// busIndex returns the index of the bus with a number, or noBus if that bus is isolated.
+func (r *caseReader) busIndex(id float64) (int, error) {
 	i, ok := r.index[id]
 	if !ok {
 		return 0, fmt.Errorf("there is no bus %g", id)
@@ -138,16 +189,20 @@ func (r *caseReader) bus(id float64) (int, error) {
 }
 
 func (r *caseReader) addGenerator(row []float64) error {
-	i, err := r.bus(row[genBus])
-	if err != nil || i < 0 || row[genStatus] <= 0 {
+	i, err := r.busIndex(row[genBus])
+	if err != nil {
 		return err
+	}
+	if i == noBus || row[genStatus] <= 0 {
+		return nil
 	}
 	b := &r.Buses[i]
 	b.Generation += complex(row[genP], row[genQ]) * kilo
 	if r.types[i] == typePQ {
 		return nil
 	}
-	if b.Voltage = row[genVoltage]; b.Voltage <= 0 {
+	b.Voltage = row[genVoltage]
+	if b.Voltage <= 0 {
 		return fmt.Errorf("the generator at bus %d has the voltage %g", b.ID, b.Voltage)
 	}
 	if r.types[i] == typePV {
@@ -157,17 +212,21 @@ func (r *caseReader) addGenerator(row []float64) error {
 }
 
 func (r *caseReader) addLine(row []float64) error {
-	from, err := r.bus(row[lineFrom])
+	from, err := r.busIndex(row[lineFrom])
 	if err != nil {
 		return err
 	}
-	to, err := r.bus(row[lineTo])
-	if err != nil || from < 0 || to < 0 || row[lineStatus] == 0 {
+	to, err := r.busIndex(row[lineTo])
+	if err != nil {
 		return err
+	}
+	if from == noBus || to == noBus || row[lineStatus] == 0 {
+		return nil
 	}
 	l := Line{From: from, To: to, Impedance: complex(row[lineR], row[lineX]), Charging: row[lineB]}
 	if from == to || l.Impedance == 0 {
-		return fmt.Errorf("the line from bus %g to bus %g needs two ends and an impedance", row[lineFrom], row[lineTo])
+		return fmt.Errorf("the line from bus %g to bus %g needs two ends and an impedance",
+			row[lineFrom], row[lineTo])
 	}
 	ratio := row[lineTap]
 	if ratio == 0 {

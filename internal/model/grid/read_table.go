@@ -10,62 +10,37 @@ import (
 	"github.com/peerwatt/peerwatt/internal/data/sheet"
 )
 
-// tableBaseKVA is the base of a feeder that is read from a table.
-const tableBaseKVA = 1000
+const (
+	// tableBaseKVA is the base of a feeder that is read from a table.
+	tableBaseKVA = 1000
+	// minTableKV is one volt. A lower voltage counts as zero.
+	minTableKV = 1e-3
+)
 
 // tableReader reads rows of lines, each perhaps with the load at its far end, and rows of
-// loads. Each kind has a header of its own.
+// loads. Each kind has a header of its own. The lines' impedances are in ohms until finish.
 type tableReader struct {
 	Feeder
-	kv     float64
-	index  map[int]int // by bus number
-	fed    map[int]bool
-	header []heading
-	// names holds the header's cells, until the row under it has been read.
-	names []string
-	// amperes holds each line's rating, if it was given as a current.
-	amperes []float64
-}
+	kv      float64      // the voltage between phases, or 0 until a row gives it
+	index   map[int]int  // into Buses, by bus number
+	fed     map[int]bool // the indices of the buses that are the To end of a line in service
+	amperes []float64    // each line's rating, if it was given as a current
 
-// rowValues holds a row's numbers by field.
-type rowValues map[string]float64
-
-// ohms returns r or x as it is given, or else from its value per km.
-func (v rowValues) ohms(field string) (ohms float64, ok bool) {
-	if ohms, ok = v[field]; ok {
-		return ohms, true
-	}
-	ohms, ok = v[field+"/km"]
-	return ohms * v["length"], ok && v["length"] > 0
-}
-
-func (v rowValues) inService() bool {
-	closed, given := v["closed"]
-	return !given || closed != 0
+	// These belong to the sheet that is being read.
+	decimalMark byte
+	header      []heading
+	headerCells []string // kept only until the row under the header has been read, which may hold units
 }
 
 func parseTable(path string, data []byte) (*Feeder, error) {
-	sheets, err := sheet.Parse(path, data, func(r sheet.Row) bool {
-		return isHeader(r) || len(r.Cells) > 2 && sheet.IsNumber(r.Cells[0]) && sheet.IsNumber(r.Cells[1])
-	})
+	sheets, err := sheet.Parse(path, data, isTableRow)
 	if err != nil {
 		return nil, err
 	}
 	r := &tableReader{Feeder: Feeder{BaseKVA: tableBaseKVA}, index: map[int]int{}, fed: map[int]bool{}}
 	for _, s := range sheets {
-		var cells []string
-		for _, row := range s.Rows {
-			cells = append(cells, row.Cells...)
-		}
-		mark, doubtful := sheet.Decimal(cells)
-		if mark == 0 && doubtful >= 0 && (s.Separator == ";" || strings.Contains(cells[doubtful], ",")) {
-			return nil, fmt.Errorf("%s: %q may have decimals or thousands; write some number with one, two or four decimals", path, cells[doubtful])
-		}
-		r.header, r.names = nil, nil
-		for _, row := range s.Rows {
-			if err := r.add(row, map[bool]byte{true: ',', false: '.'}[mark == ',']); err != nil {
-				return nil, s.Fault(row, err)
-			}
+		if err := r.addSheet(path, s); err != nil {
+			return nil, err
 		}
 	}
 	if err := r.finish(); err != nil {
@@ -74,124 +49,212 @@ func parseTable(path string, data []byte) (*Feeder, error) {
 	return &r.Feeder, nil
 }
 
-func (r *tableReader) add(row sheet.Row, mark byte) (err error) {
-	if joined, ok := withUnits(r.names, row); ok {
-		r.header, err = parseHeader(joined)
-		r.names = nil
-		return err
-	}
-	if r.names = nil; isHeader(row) {
-		r.header, err = parseHeader(row.Cells)
-		r.names = row.Cells
-		return err
-	}
-	// The voltage may stand in a row of its own, after its name.
-	if h := parseHeading(row.Cell(0)); h.field == "voltage" {
-		return r.addValues([]heading{{}, h}, row, mark)
-	}
-	if r.header == nil || strings.HasPrefix(row.Cell(0), "#") || !slices.ContainsFunc(row.Cells, sheet.IsNumber) || strings.EqualFold(row.Cell(0), "total") {
-		return nil
-	}
-	return r.addValues(r.header, row, mark)
+// isTableRow reports whether a row looks like a header or like a line, which shows that the text was split
+// at the right separator.
+func isTableRow(row sheet.Row) bool {
+	startsWithTwoNumbers := len(row.Cells) > 2 && sheet.IsNumber(row.Cells[0]) && sheet.IsNumber(row.Cells[1])
+	return startsWithTwoNumbers || isHeader(row)
 }
 
-func (r *tableReader) addValues(header []heading, row sheet.Row, mark byte) error {
-	if len(row.Cells) > len(header) {
-		return fmt.Errorf("this row has %d cells, and the header has %d", len(row.Cells), len(header))
+func (r *tableReader) addSheet(path string, s *sheet.Sheet) error {
+	mark, err := findDecimalMark(s)
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
 	}
-	values := rowValues{}
-	for c, h := range header {
-		cell := row.Cell(c)
-		if err := h.checkUnread(cell); err != nil {
-			return err
+	r.decimalMark = mark
+	r.header = nil
+	r.headerCells = nil
+	for _, row := range s.Rows {
+		if err := r.addRow(row); err != nil {
+			return s.Fault(row, err)
 		}
-		if word, known := map[string]string{"true": "1", "yes": "1", "closed": "1", "false": "0", "no": "0", "open": "0"}[strings.ToLower(cell)]; known {
-			cell = word
-		}
-		v, ok := sheet.Number(cell, mark)
-		switch isBus := h.field == "from" || h.field == "to" || h.field == "bus"; {
-		case h.field == "" || cell == "" && !isBus:
-		case !ok || isBus && (v != math.Trunc(v) || v < 0 || v > math.MaxInt32):
-			return fmt.Errorf("%q is no number that fits %s", cell, h.field)
-		default:
-			values[h.field] = v * h.factor
-		}
-	}
-	if kv, given := values["voltage"]; given {
-		if kv < 1e-3 || r.kv != 0 && kv != r.kv {
-			return fmt.Errorf("a table has one voltage above zero, as it has no transformers, and this is %g kV", kv)
-		}
-		r.kv = kv
-	}
-	load := complex(values["p"], values["q"])
-	bus, isLoad := values["bus"]
-	_, isLine := values["from"]
-	switch {
-	case isLoad && !isLine && values["rating"]+values["current"] != 0:
-		return errors.New("a load has p and q, and no rating")
-	case isLoad && (isLine || values.inService()):
-		i := r.bus(bus)
-		r.Buses[i].Load, load = r.Buses[i].Load+load, 0
-	case !isLoad && !isLine && load != 0:
-		return errors.New("a load needs a column named bus, or from and to")
-	}
-	if isLine {
-		return r.addLine(values, load)
 	}
 	return nil
 }
 
-func (r *tableReader) bus(number float64) int {
+// findDecimalMark returns the mark that a sheet's numbers show. If none shows it, the mark is a point,
+// unless a cell such as 1,200 leaves real doubt.
+func findDecimalMark(s *sheet.Sheet) (byte, error) {
+	var cells []string
+	for _, row := range s.Rows {
+		cells = append(cells, row.Cells...)
+	}
+	mark, doubtful := sheet.Decimal(cells)
+	if mark == ',' {
+		return ',', nil
+	}
+	if mark == 0 && doubtful >= 0 {
+		cell := cells[doubtful]
+		if s.Separator == ";" || strings.Contains(cell, ",") {
+			return 0, fmt.Errorf("%q may have decimals or thousands; "+
+				"write some number with one, two or four decimals", cell)
+		}
+	}
+	return '.', nil
+}
+
+// addRow takes a header, its units, the voltage, or a row of values. It passes over any other row.
+func (r *tableReader) addRow(row sheet.Row) error {
+	above := r.headerCells
+	r.headerCells = nil
+	if joined, ok := withUnits(above, row); ok {
+		return r.setHeader(joined)
+	}
+	if isHeader(row) {
+		r.headerCells = row.Cells
+		return r.setHeader(row.Cells)
+	}
+	// The voltage may stand in a row of its own, after its name.
+	if h := parseHeading(row.Cell(0)); h.field == fieldVoltage {
+		return r.addValues([]heading{{field: noField}, h}, row)
+	}
+	if r.header == nil || isRemark(row) {
+		return nil
+	}
+	return r.addValues(r.header, row)
+}
+
+// isRemark reports whether a row is a comment, a title or a total.
+func isRemark(row sheet.Row) bool {
+	isComment := strings.HasPrefix(row.Cell(0), "#")
+	isTitle := !slices.ContainsFunc(row.Cells, sheet.IsNumber)
+	isTotal := strings.EqualFold(row.Cell(0), "total")
+	return isComment || isTitle || isTotal
+}
+
+func (r *tableReader) setHeader(cells []string) (err error) {
+	r.header, err = parseHeader(cells)
+	return err
+}
+
+// addValues takes a row that gives any of the voltage, a load and a line.
+func (r *tableReader) addValues(header []heading, row sheet.Row) error {
+	values, err := parseRow(header, row, r.decimalMark)
+	if err != nil {
+		return err
+	}
+	if values.has(fieldVoltage) {
+		if err := r.setVoltage(values[fieldVoltage]); err != nil {
+			return err
+		}
+	}
+
+	load := complex(values[fieldP], values[fieldQ])
+	switch {
+	case values.has(fieldFrom) && values.has(fieldBus):
+		// The load names its own bus, and the status belongs to the line.
+		r.addLoad(values[fieldBus], load)
+		return r.addLine(values, 0)
+	case values.has(fieldFrom):
+		return r.addLine(values, load)
+	case values.has(fieldBus):
+		if values[fieldRating]+values[fieldCurrent] != 0 {
+			return errors.New("a load has p and q, and no rating")
+		}
+		if values.inService() {
+			r.addLoad(values[fieldBus], load)
+		}
+	case load != 0:
+		return errors.New("a load needs a column named bus, or from and to")
+	}
+	return nil
+}
+
+func (r *tableReader) setVoltage(kv float64) error {
+	conflicts := r.kv != 0 && kv != r.kv
+	if kv < minTableKV || conflicts {
+		return fmt.Errorf("a table has one voltage above zero, as it has no transformers, and this is %g kV", kv)
+	}
+	r.kv = kv
+	return nil
+}
+
+// ensureBus returns the index of the bus with a number, and adds the bus if it is new.
+func (r *tableReader) ensureBus(number float64) int {
 	id := int(number)
 	if _, known := r.index[id]; !known {
-		r.index[id], r.Buses = len(r.Buses), append(r.Buses, Bus{ID: id, Voltage: 1, MinVoltage: defaultMinVoltage, MaxVoltage: defaultMaxVoltage})
+		r.index[id] = len(r.Buses)
+		r.Buses = append(r.Buses, newLoadBus(id))
 	}
 	return r.index[id]
 }
 
+func (r *tableReader) addLoad(busNumber float64, load complex128) {
+	i := r.ensureBus(busNumber)
+	r.Buses[i].Load += load
+}
+
+// addLine adds a line if it is in service, and in any case the load at its far end.
 func (r *tableReader) addLine(values rowValues, load complex128) error {
-	resistance, hasR := values.ohms("r")
-	reactance, hasX := values.ohms("x")
-	ohms := complex(resistance, reactance)
-	if _, hasTo := values["to"]; !hasTo || !hasR || !hasX {
+	resistance, hasR := values.ohms(fieldR, fieldRPerKM)
+	reactance, hasX := values.ohms(fieldX, fieldXPerKM)
+	if !values.has(fieldTo) || !hasR || !hasX {
 		return errors.New("a line needs from, to, r and x, and a length if those are per km")
 	}
-	l := Line{From: r.bus(values["from"]), To: r.bus(values["to"]), Impedance: ohms, Tap: 1, RatingKVA: max(values["rating"], 0)}
-	if l.From == l.To || ohms == 0 || real(ohms) < 0 {
+	from := r.ensureBus(values[fieldFrom])
+	to := r.ensureBus(values[fieldTo])
+	ohms := complex(resistance, reactance)
+	if from == to || ohms == 0 || resistance < 0 {
 		return errors.New("a line needs two ends, an impedance, and a resistance that is not negative")
 	}
-	if r.Buses[l.To].Load += load; values.inService() {
-		r.Lines, r.amperes, r.fed[l.To] = append(r.Lines, l), append(r.amperes, values["current"]), true
+	r.Buses[to].Load += load
+	if !values.inService() {
+		return nil
 	}
+	r.Lines = append(r.Lines, Line{From: from, To: to, Impedance: ohms, Tap: 1, RatingKVA: max(values[fieldRating], 0)})
+	r.amperes = append(r.amperes, values[fieldCurrent])
+	r.fed[to] = true
 	return nil
 }
 
-// finish takes the bus at which no line ends for the source, and turns ohms into per unit.
+// finish completes the feeder once all rows are read.
 func (r *tableReader) finish() error {
-	switch {
-	case r.Lines == nil:
-		return errors.New("this is no MATPOWER case, no pandapower network, and no table with a header such as from, to, r [ohm], x [ohm], p [kW], q [kvar]")
-	case r.kv == 0:
+	if r.Lines == nil {
+		return errors.New("this is no MATPOWER case, no pandapower network, " +
+			"and no table with a header such as from, to, r [ohm], x [ohm], p [kW], q [kvar]")
+	}
+	if r.kv == 0 {
 		return errors.New("the table needs the voltage between phases: add a first row such as voltage [kV],0.4")
 	}
-	const unclear = "write each line from the end nearer to the source"
-	unfed := slices.DeleteFunc(slices.Clone(r.Lines), func(l Line) bool { return r.fed[l.From] })
-	if len(unfed) == 0 {
-		return errors.New("the source is unclear, as a line ends at every bus: " + unclear)
-	}
-	source := unfed[0].From
-	r.Buses[source].Kind = SourceBus
+	r.convertUnits()
+	return r.markSource()
+}
+
+// convertUnits turns the lines' ohms into per unit, and their amperes into kVA.
+func (r *tableReader) convertUnits() {
+	perUnitPerOhm := tableBaseKVA / (kilo * r.kv * r.kv)
 	for i := range r.Lines {
 		l := &r.Lines[i]
-		if l.Impedance = scaled(l.Impedance, tableBaseKVA/(kilo*r.kv*r.kv)); r.amperes[i] > 0 {
+		l.Impedance = scaled(l.Impedance, perUnitPerOhm)
+		if r.amperes[i] > 0 {
 			l.RatingKVA = math.Sqrt(3) * r.kv * r.amperes[i]
 		}
 	}
-	if i := r.unsupplied(); i >= 0 {
-		return fmt.Errorf("no closed line connects bus %d to the source, bus %d", r.Buses[i].ID, r.Buses[source].ID)
+}
+
+// markSource takes the bus at which no line ends for the source. There must be just one such bus, and it
+// must supply all others.
+func (r *tableReader) markSource() error {
+	const advice = "write each line from the end nearer to the source"
+	var candidates []int
+	for _, l := range r.Lines {
+		if !r.fed[l.From] {
+			candidates = append(candidates, l.From)
+		}
 	}
-	if i := slices.IndexFunc(unfed, func(l Line) bool { return l.From != source }); i >= 0 {
-		return fmt.Errorf("the source is unclear, as no line ends at bus %d or at bus %d: %s", r.Buses[source].ID, r.Buses[unfed[i].From].ID, unclear)
+	if len(candidates) == 0 {
+		return errors.New("the source is unclear, as a line ends at every bus: " + advice)
+	}
+	source := &r.Buses[candidates[0]]
+	source.Kind = SourceBus
+	if i := r.unsupplied(); i >= 0 {
+		return fmt.Errorf("no closed line connects bus %d to the source, bus %d", r.Buses[i].ID, source.ID)
+	}
+	for _, other := range candidates {
+		if other != candidates[0] {
+			return fmt.Errorf("the source is unclear, as no line ends at bus %d or at bus %d: %s",
+				source.ID, r.Buses[other].ID, advice)
+		}
 	}
 	return nil
 }

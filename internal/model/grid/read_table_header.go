@@ -2,7 +2,6 @@ package grid
 
 import (
 	"fmt"
-	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -10,82 +9,149 @@ import (
 	"github.com/peerwatt/peerwatt/internal/data/sheet"
 )
 
-// heading says what a column holds, and what turns its values into ohms, km, kW, kvar, kVA,
-// amperes or kV.
+// field is a quantity that a table's column can hold. Errors show its text.
+type field string
+
+const (
+	noField      field = ""
+	fieldFrom    field = "from"
+	fieldTo      field = "to"
+	fieldBus     field = "bus"
+	fieldClosed  field = "closed"  // 0 for a line or load that is out of service
+	fieldR       field = "r"       // in ohms
+	fieldX       field = "x"       // in ohms
+	fieldRPerKM  field = "r/km"    // in ohms per km
+	fieldXPerKM  field = "x/km"    // in ohms per km
+	fieldLength  field = "length"  // in km
+	fieldP       field = "p"       // in kW
+	fieldQ       field = "q"       // in kvar
+	fieldRating  field = "rating"  // in kVA
+	fieldCurrent field = "current" // a rating in amperes
+	fieldVoltage field = "voltage" // in kV
+)
+
+func (f field) isBusNumber() bool { return f == fieldFrom || f == fieldTo || f == fieldBus }
+
+// heading says what a column holds.
 type heading struct {
-	field  string
-	factor float64
+	field  field
+	factor float64 // turns the column's values into the field's unit
 	// unknown is the text of a heading that names no field. Its column may hold only words.
 	unknown string
 	// isKind marks a column that says what each row is.
 	isKind bool
 }
 
-// fields holds each one's names and units, without case or punctuation. A unit that can
-// mean only one field may stand alone.
-var fields = map[string]struct {
+// unitFactors holds the factor from each of some units to the unit of a field.
+type unitFactors map[string]float64
+
+var (
+	noUnit        = unitFactors{"": 1}
+	ohmUnits      = unitFactors{"ohm": 1, "ohms": 1, "ω": 1, "mohm": milli, "mω": milli}
+	ohmPerKMUnits = unitFactors{"ohmkm": 1, "ohmperkm": 1, "ωkm": 1, "mohmm": 1, "mωm": 1}
+)
+
+// spellings lists the headings of each field: one of the names and then one of the units, without case or
+// punctuation. A unit that can mean only one field may stand alone, which the empty name allows.
+var spellings = []struct {
+	field field
 	names []string
-	units map[string]float64
+	units unitFactors
 }{
-	"from":    {[]string{"from", "frombus", "fromnode", "fbus", "sending", "sendingbus", "sendingend"}, map[string]float64{"": 1}},
-	"to":      {[]string{"to", "tobus", "tonode", "tbus", "receiving", "receivingbus", "receivingend"}, map[string]float64{"": 1}},
-	"bus":     {[]string{"bus", "busno", "busid", "node", "nodeno", "nodeid"}, map[string]float64{"": 1}},
-	"closed":  {[]string{"inservice", "status", "closed", "switch"}, map[string]float64{"": 1}},
-	"r":       {[]string{"r", "resistance"}, ohmUnits},
-	"x":       {[]string{"x", "reactance"}, ohmUnits},
-	"r/km":    {[]string{"r", "resistance"}, perKM},
-	"x/km":    {[]string{"x", "reactance"}, perKM},
-	"length":  {[]string{"", "length"}, map[string]float64{"km": 1, "m": 1e-3}},
-	"p":       {[]string{"", "p", "load", "pload", "pl", "pd"}, map[string]float64{"w": 1e-3, "kw": 1, "mw": 1e3}},
-	"q":       {[]string{"", "q", "load", "qload", "ql", "qd"}, map[string]float64{"var": 1e-3, "kvar": 1, "mvar": 1e3}},
-	"rating":  {[]string{"rating", "smax"}, map[string]float64{"kva": 1, "mva": 1e3}},
-	"current": {[]string{"rating", "imax", "maxi", "ampacity"}, map[string]float64{"a": 1, "ka": 1e3}},
-	"voltage": {[]string{"voltage", "nominalvoltage", "base", "basevoltage", "vn", "un", "v", ""}, map[string]float64{"kv": 1}},
-	"volts":   {[]string{"voltage", "nominalvoltage", "base", "basevoltage", "vn", "un"}, map[string]float64{"v": 1e-3}},
+	{
+		field: fieldFrom,
+		names: []string{"from", "frombus", "fromnode", "fbus", "sending", "sendingbus", "sendingend"},
+		units: noUnit,
+	},
+	{
+		field: fieldTo,
+		names: []string{"to", "tobus", "tonode", "tbus", "receiving", "receivingbus", "receivingend"},
+		units: noUnit,
+	},
+	{field: fieldBus, names: []string{"bus", "busno", "busid", "node", "nodeno", "nodeid"}, units: noUnit},
+	{field: fieldClosed, names: []string{"inservice", "status", "closed", "switch"}, units: noUnit},
+	{field: fieldR, names: []string{"r", "resistance"}, units: ohmUnits},
+	{field: fieldX, names: []string{"x", "reactance"}, units: ohmUnits},
+	{field: fieldRPerKM, names: []string{"r", "resistance"}, units: ohmPerKMUnits},
+	{field: fieldXPerKM, names: []string{"x", "reactance"}, units: ohmPerKMUnits},
+	{field: fieldLength, names: []string{"", "length"}, units: unitFactors{"km": 1, "m": milli}},
+	{
+		field: fieldP,
+		names: []string{"", "p", "load", "pload", "pl", "pd"},
+		units: unitFactors{"w": milli, "kw": 1, "mw": kilo},
+	},
+	{
+		field: fieldQ,
+		names: []string{"", "q", "load", "qload", "ql", "qd"},
+		units: unitFactors{"var": milli, "kvar": 1, "mvar": kilo},
+	},
+	{field: fieldRating, names: []string{"rating", "smax"}, units: unitFactors{"kva": 1, "mva": kilo}},
+	{
+		field: fieldCurrent,
+		names: []string{"rating", "imax", "maxi", "ampacity"},
+		units: unitFactors{"a": 1, "ka": kilo},
+	},
+	{
+		field: fieldVoltage,
+		names: []string{"voltage", "nominalvoltage", "base", "basevoltage", "vn", "un"},
+		units: unitFactors{"kv": 1, "v": milli},
+	},
+	{field: fieldVoltage, names: []string{"", "v"}, units: unitFactors{"kv": 1}},
 }
 
 var (
-	ohmUnits    = map[string]float64{"ohm": 1, "ohms": 1, "ω": 1, "mohm": 1e-3, "mω": 1e-3}
-	perKM       = map[string]float64{"ohmkm": 1, "ohmperkm": 1, "ωkm": 1, "mohmm": 1, "mωm": 1}
 	punctuation = regexp.MustCompile(`[^\pL\d]`)
-	// idle matches the headings of columns that describe and do not count.
-	idle = regexp.MustCompile(`^(|id|no|nr|number|name|line|lineno|branch|branchno|type|cable|note|notes|comment)$`)
+	// labelHeading matches the headings of columns that only label a row, and so may hold numbers unread.
+	labelHeading = regexp.MustCompile(
+		`^(|id|no|nr|number|name|line|lineno|branch|branchno|type|cable|note|notes|comment)$`)
+	// kindHeadings are the headings of columns that say what each row is.
+	kindHeadings = []string{"type", "typ", "kind", "element", "bustype"}
 )
 
 func parseHeading(cell string) heading {
 	key := punctuation.ReplaceAllString(strings.ToLower(cell), "")
-	for _, field := range slices.Sorted(maps.Keys(fields)) {
-		for _, name := range fields[field].names {
-			if unit, named := strings.CutPrefix(key, name); named && fields[field].units[unit] != 0 {
-				return heading{field: strings.Replace(field, "volts", "voltage", 1), factor: fields[field].units[unit]}
+	for _, spelling := range spellings {
+		for _, name := range spelling.names {
+			unit, hasName := strings.CutPrefix(key, name)
+			factor, hasUnit := spelling.units[unit]
+			if hasName && hasUnit {
+				return heading{field: spelling.field, factor: factor}
 			}
 		}
 	}
-	isKind := slices.Contains([]string{"type", "typ", "kind", "element", "bustype"}, key)
-	if idle.MatchString(key) {
-		return heading{isKind: isKind}
+	h := heading{isKind: slices.Contains(kindHeadings, key)}
+	if !labelHeading.MatchString(key) {
+		h.unknown = cell
 	}
-	return heading{unknown: cell, isKind: isKind}
+	return h
 }
 
-// isHeader also holds for a header of loads whose buses' column has an unknown name, so
-// that those loads are not passed over as titles.
+// isHeader reports whether a row is the header of lines or of loads. It also holds for a header of loads
+// whose buses' column has an unknown name, so that those loads are not passed over as titles.
 func isHeader(row sheet.Row) bool {
-	has := map[string]bool{}
+	if len(row.Cells) <= 1 {
+		return false
+	}
+	has := map[field]bool{}
 	for _, cell := range row.Cells {
 		has[parseHeading(cell).field] = true
 	}
-	ofLoads := has["p"] && !has["r"] && !has["r/km"] && !slices.ContainsFunc(row.Cells, sheet.IsNumber)
-	return len(row.Cells) > 1 && (has["from"] || has["bus"] || ofLoads)
+	if has[fieldFrom] || has[fieldBus] {
+		return true
+	}
+	hasResistance := has[fieldR] || has[fieldRPerKM]
+	return has[fieldP] && !hasResistance && !slices.ContainsFunc(row.Cells, sheet.IsNumber)
 }
 
-func parseHeader(cells []string) (header []heading, err error) {
+func parseHeader(cells []string) ([]heading, error) {
+	var header []heading
 	for c, cell := range cells {
 		h := parseHeading(cell)
-		if other := slices.IndexFunc(header, func(o heading) bool { return o.field == h.field }); h.field != "" && other >= 0 {
-			return nil, fmt.Errorf("%q and %q both give %s; keep one", cells[other], cell, h.field)
+		earlier := slices.IndexFunc(header, func(other heading) bool { return other.field == h.field })
+		if h.field != noField && earlier >= 0 {
+			return nil, fmt.Errorf("%q and %q both give %s; keep one", cells[earlier], cell, h.field)
 		}
-		if cell == "" && c > 0 { // the first may number the rows
+		if cell == "" && c > 0 { // a first column without a heading may number the rows
 			h.unknown = fmt.Sprint("column ", c+1)
 		}
 		header = append(header, h)
@@ -93,14 +159,15 @@ func parseHeader(cells []string) (header []heading, err error) {
 	return header, nil
 }
 
-// withUnits joins a header and the row under it, if that holds its units.
+// withUnits joins a header and the row under it. It reports false unless that row holds the header's units.
 func withUnits(header []string, row sheet.Row) (joined []string, ok bool) {
 	joined = slices.Clone(header)
 	for c, cell := range row.Cells {
 		if cell == "" {
 			continue
 		}
-		if c >= len(header) || header[c] == "" || parseHeading(header[c]+cell).field == "" {
+		hasName := c < len(header) && header[c] != ""
+		if !hasName || parseHeading(header[c]+cell).field == noField {
 			return nil, false
 		}
 		joined[c] += " " + cell
@@ -109,17 +176,28 @@ func withUnits(header []string, row sheet.Row) (joined []string, ok bool) {
 }
 
 var (
-	amount    = regexp.MustCompile(`(?i)^[-+]?[\d.,]+ ?([km]?(w|wp|wh|va|var|ohm|ω)|kv)$`)
-	equipment = regexp.MustCompile(`(?i)^(transformer|trafo|regulator|capacitor|shunt|reactor|generator|gen|sgen|pv|storage|battery|slack)$`)
+	// amountWithUnit matches a cell such as "5 kWp".
+	amountWithUnit = regexp.MustCompile(`(?i)^[-+]?[\d.,]+ ?([km]?(w|wp|wh|va|var|ohm|ω)|kv)$`)
+	// equipment matches the kinds of row that a table cannot model.
+	equipment = regexp.MustCompile(
+		`(?i)^(transformer|trafo|regulator|capacitor|shunt|reactor|generator|gen|sgen|pv|storage|battery|slack)$`)
 )
 
 // checkUnread refuses a cell that would change the feeder, in a column that is not read.
 func (h heading) checkUnread(cell string) error {
-	switch {
-	case h.isKind && equipment.MatchString(cell):
-		return fmt.Errorf("a table holds only lines and loads, and no %q; write generation as a negative load, or use a pandapower or MATPOWER file", cell)
-	case h.unknown != "" && (sheet.IsNumber(cell) || amount.MatchString(cell) || strings.EqualFold(cell, "open")):
-		return fmt.Errorf("peerwatt does not model %q, or it lacks its unit; the columns are from, to, r [ohm], x [ohm], p [kW], q [kvar], rating [kVA], status and voltage [kV], or bus, p and q", h.unknown)
+	if h.isKind && equipment.MatchString(cell) {
+		return fmt.Errorf("a table holds only lines and loads, and no %q; "+
+			"write generation as a negative load, or use a pandapower or MATPOWER file", cell)
+	}
+	if h.unknown != "" && isElectricalValue(cell) {
+		return fmt.Errorf("peerwatt does not model %q, or it lacks its unit; "+
+			"the columns are from, to, r [ohm], x [ohm], p [kW], q [kvar], rating [kVA], status and voltage [kV], "+
+			"or bus, p and q", h.unknown)
 	}
 	return nil
+}
+
+// isElectricalValue reports whether a cell looks like a quantity, or like an open switch.
+func isElectricalValue(cell string) bool {
+	return sheet.IsNumber(cell) || amountWithUnit.MatchString(cell) || strings.EqualFold(cell, "open")
 }

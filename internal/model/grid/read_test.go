@@ -48,10 +48,10 @@ func TestAPandapowerNetworkHasPandapowersFlow(t *testing.T) {
 	flow, lossKW := solve(t, n, 1, 0), 0.0
 	for _, bus := range results.Tables["res_bus"] {
 		i := f.BusIndex(bus.Index)
-		testenv.Near(t, fmt.Sprint("the voltage of bus ", bus.Index), flow.Voltage(i), bus.Need("vm_pu"), 1e-6)
+		testenv.Near(t, fmt.Sprint("the voltage of bus ", bus.Index), flow.Voltage(i), bus.Required("vm_pu"), 1e-6)
 	}
 	for _, branch := range append(results.Tables["res_line"], results.Tables["res_trafo"]...) {
-		lossKW += kilo * branch.Need("pl_mw")
+		lossKW += kilo * branch.Required("pl_mw")
 	}
 	testenv.Near(t, "the loss", flow.LossKW(), lossKW, 0.01)
 	testenv.Near(t, "the loss factor", flow.LossFactors()[0], (solve(t, n, 1, 1).LossKW()-solve(t, n, 1, -1).LossKW())/2, 1e-7)

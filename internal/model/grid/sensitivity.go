@@ -14,9 +14,10 @@ func (f *Flow) LossFactors() []float64 {
 	for i, l := range n.Lines {
 		f.addSquaredCurrent(gradient, i, n.currents[i].series, real(l.Impedance)*n.BaseKVA)
 		if l.Leakage != 0 {
-			from, to := f.leaked(l)
-			gradient[l.From][1] += 2 * from * n.BaseKVA
-			gradient[l.To][1] += 2 * to * n.BaseKVA
+			// A shunt's loss goes with the squared voltage, so its slope in the log voltage is twice the loss.
+			from, to := f.shuntLosses(l)
+			gradient[l.From][voltagePart] += 2 * from * n.BaseKVA
+			gradient[l.To][voltagePart] += 2 * to * n.BaseKVA
 		}
 	}
 	return f.perHub(gradient)
@@ -29,11 +30,12 @@ func (f *Flow) ExcessSlopes(l Limit) []float64 {
 	gradient := make([]sparse.Pair, len(n.Buses))
 	switch l.kind {
 	case undervoltage:
-		gradient[l.index][1] = -f.Voltage(l.index)
+		gradient[l.index][voltagePart] = -f.Voltage(l.index)
 	case overvoltage:
-		gradient[l.index][1] = f.Voltage(l.index)
+		gradient[l.index][voltagePart] = f.Voltage(l.index)
 	case overload:
 		if loading := f.LoadingKVA(l.index); loading > 0 {
+			// The slope of |current| is the slope of its square over 2·|current|.
 			weight := n.BaseKVA * n.BaseKVA / (2 * loading * n.Lines[l.index].RatingKVA)
 			f.addSquaredCurrent(gradient, l.index, f.busierEnd(l.index), weight)
 		}
@@ -47,22 +49,25 @@ func (f *Flow) addSquaredCurrent(gradient []sparse.Pair, line int, c current, we
 	outer := scaled(cmplx.Conj(f.current(line, c)), 2*weight)
 	add := func(bus int, admittance complex128) {
 		d := outer * admittance * f.voltage[bus]
-		gradient[bus][0] -= imag(d)
-		gradient[bus][1] += real(d)
+		gradient[bus][anglePart] -= imag(d)
+		gradient[bus][voltagePart] += real(d)
 	}
 	add(f.network.Lines[line].From, c.from)
 	add(f.network.Lines[line].To, c.to)
 }
 
 // perHub turns derivatives by angle and log voltage into derivatives by each
-// hub's draw, with one adjoint solve.
+// hub's draw, with one adjoint solve. It overwrites gradient.
+//
+// If J is the Jacobian, the derivatives by the buses' injections are the solution of
+// J'·x = gradient. A draw is a negative injection of active power.
 func (f *Flow) perHub(gradient []sparse.Pair) []float64 {
 	n := f.network
 	n.maskGiven(gradient)
 	f.jacobian.SolveTransposed(gradient)
-	slopes := make([]float64, len(n.hubs))
-	for h, bus := range n.hubs {
-		slopes[h] = -gradient[bus][0] / n.BaseKVA
+	slopes := make([]float64, len(n.hubBus))
+	for h, bus := range n.hubBus {
+		slopes[h] = -gradient[bus][activePart] / n.BaseKVA
 	}
 	return slopes
 }

@@ -8,16 +8,17 @@ import (
 	"strings"
 )
 
-// These bound the nesting of an expression, and the cells that all of a file's
-// expressions handle, far above any real case's.
-const (
-	maxDepth = 100
-	maxCells = 10_000_000
-)
-
 var functions = map[string]func(float64) float64{
-	"sqrt": math.Sqrt, "abs": math.Abs, "exp": math.Exp, "log": math.Log,
-	"sin": math.Sin, "cos": math.Cos, "tan": math.Tan, "asin": math.Asin, "acos": math.Acos, "atan": math.Atan,
+	"sqrt": math.Sqrt,
+	"abs":  math.Abs,
+	"exp":  math.Exp,
+	"log":  math.Log,
+	"sin":  math.Sin,
+	"cos":  math.Cos,
+	"tan":  math.Tan,
+	"asin": math.Asin,
+	"acos": math.Acos,
+	"atan": math.Atan,
 }
 
 var operators = map[string]func(a, b float64) float64{
@@ -28,64 +29,75 @@ var operators = map[string]func(a, b float64) float64{
 	"^": math.Pow,
 }
 
+// The methods below descend through MATLAB's levels of precedence: sums, products, signs, powers and
+// operands. inCell says that the expression is a cell of a matrix, where spaces can end it.
+
 // expression evaluates a sum. In a cell of a matrix, a sign with a space before
 // it and none after starts the next cell.
 func (in *interpreter) expression(inCell bool) Table {
 	value := in.product(inCell)
-	for {
-		t := in.peek()
-		if t.text != "+" && t.text != "-" || inCell && t.spaceBefore && !t.spaceAfter {
-			return value
+	for in.at("+", "-") {
+		sign := in.peek()
+		startsNextCell := inCell && sign.spaceBefore && !sign.spaceAfter
+		if startsNextCell {
+			break
 		}
-		value = in.combine(value, in.next(), in.product(inCell))
+		operator := in.next()
+		value = in.combine(value, operator, in.product(inCell))
 	}
+	return value
 }
 
 func (in *interpreter) product(inCell bool) Table {
 	value := in.signed(inCell, in.power)
-	for slices.Contains([]string{"*", "/", ".*", "./"}, in.peek().text) {
-		value = in.combine(value, in.next(), in.signed(inCell, in.power))
+	for in.at("*", "/", ".*", "./") {
+		operator := in.next()
+		value = in.combine(value, operator, in.signed(inCell, in.power))
 	}
 	return value
 }
 
-func (in *interpreter) signed(inCell bool, operand func(bool) Table) Table {
+// signed evaluates any number of signs, and then what unsigned evaluates.
+func (in *interpreter) signed(inCell bool, unsigned func(inCell bool) Table) Table {
 	negative := false
-	for in.peek().text == "-" || in.peek().text == "+" {
-		negative = negative != (in.next().text == "-")
+	for in.at("+", "-") {
+		sign := in.next()
+		if sign.text == "-" {
+			negative = !negative
+		}
 	}
+	value := unsigned(inCell)
 	if negative {
-		return each(operand(inCell), func(_, _ int, v float64) float64 { return -v })
+		return value.mapped(func(v float64) float64 { return -v })
 	}
-	return operand(inCell)
+	return value
 }
 
 func (in *interpreter) power(inCell bool) Table {
 	value := in.operand(inCell)
-	for in.peek().text == "^" || in.peek().text == ".^" {
-		value = in.combine(value, in.next(), in.signed(inCell, in.operand))
+	for in.at("^", ".^") {
+		operator := in.next()
+		value = in.combine(value, operator, in.signed(inCell, in.operand))
 	}
 	return value
 }
 
-// spend counts the cells of a result, and reports false once there are too many.
-func (in *interpreter) spend(rows, columns int) bool {
-	if in.cells += int64(rows) * int64(max(columns, 1)); in.cells > maxCells {
-		in.fail(in.peek(), fmt.Sprintf("the case works through more than %d cells", maxCells))
+// operand evaluates a primary, within the limits on nesting and on cells.
+func (in *interpreter) operand(inCell bool) Table {
+	if in.depth >= maxDepth {
+		return in.fail(in.peek(), "the expression is nested too deeply")
 	}
-	return in.cells <= maxCells
+	in.depth++
+	value := in.primary(inCell)
+	in.depth--
+	in.countCells(len(value.Rows), value.columns())
+	return value
 }
 
-func (in *interpreter) operand(inCell bool) (value Table) {
+// primary evaluates a number, an expression in parentheses, a matrix, a variable or a function's call.
+func (in *interpreter) primary(inCell bool) Table {
 	t := in.next()
-	in.depth++
-	defer func() {
-		in.depth--
-		in.spend(len(value.Rows), value.columns())
-	}()
 	switch {
-	case in.depth > maxDepth:
-		return in.fail(t, "the expression is nested too deeply")
 	case t.kind == number:
 		v, err := strconv.ParseFloat(t.text, 64)
 		if err != nil {
@@ -93,8 +105,7 @@ func (in *interpreter) operand(inCell bool) (value Table) {
 		}
 		return scalar(v)
 	case t.text == "(":
-		defer in.expect(")")
-		return in.expression(false)
+		return in.parenthesised()
 	case t.text == "[":
 		return in.matrix()
 	case t.kind != name:
@@ -102,25 +113,36 @@ func (in *interpreter) operand(inCell bool) (value Table) {
 	}
 
 	if table, ok := in.variables[t.text]; ok {
-		if in.peek().text != "(" || inCell && in.peek().spaceBefore {
-			return table
-		}
-		rows, columns := in.indices(table)
-		part := Table{Rows: make([][]float64, len(rows))}
-		for i, row := range rows {
-			for _, column := range columns {
-				part.Rows[i] = append(part.Rows[i], table.Rows[row][column])
-			}
-		}
-		return part
+		return in.variable(table, inCell)
 	}
-	function, ok := functions[t.text]
-	if !ok {
-		return in.fail(t, t.text+" is not defined")
+	if function, ok := functions[t.text]; ok {
+		in.expect("(")
+		return in.parenthesised().mapped(function)
 	}
-	in.expect("(")
-	defer in.expect(")")
-	return each(in.expression(false), func(_, _ int, v float64) float64 { return function(v) })
+	return in.fail(t, t.text+" is not defined")
+}
+
+// parenthesised evaluates what follows an opening parenthesis, up to the closing one.
+func (in *interpreter) parenthesised() Table {
+	value := in.expression(false)
+	in.expect(")")
+	return value
+}
+
+// variable returns a variable's table, or the part of it that indices after the name select.
+func (in *interpreter) variable(table Table, inCell bool) Table {
+	startsNextCell := inCell && in.peek().spaceBefore
+	if !in.at("(") || startsNextCell {
+		return table
+	}
+	rows, columns := in.indices(table)
+	part := Table{Rows: make([][]float64, len(rows))}
+	for i, row := range rows {
+		for _, column := range columns {
+			part.Rows[i] = append(part.Rows[i], table.Rows[row][column])
+		}
+	}
+	return part
 }
 
 // matrix evaluates the cells after an opening bracket.
@@ -128,11 +150,12 @@ func (in *interpreter) matrix() Table {
 	var table Table
 	var row []float64
 	for in.err == nil {
-		t := in.peek()
 		if in.accept(",") {
 			continue
 		}
-		if t.kind != endOfLine && t.text != ";" && t.text != "]" {
+		t := in.peek()
+		endsRow := t.kind == endOfLine || in.at(";", "]")
+		if !endsRow {
 			cell := in.expression(true)
 			if len(cell.Rows) != 1 {
 				return in.fail(t, "a matrix inside a matrix must be a single row")
@@ -142,11 +165,15 @@ func (in *interpreter) matrix() Table {
 		}
 		if len(row) > 0 {
 			if len(table.Rows) > 0 && len(row) != table.columns() {
-				return in.fail(t, fmt.Sprintf("this row has %d values, and the rows above have %d", len(row), table.columns()))
+				cause := fmt.Sprintf("this row has %d values, and the rows above have %d", len(row), table.columns())
+				return in.fail(t, cause)
 			}
-			table.Rows, table.Lines, row = append(table.Rows, row), append(table.Lines, t.line), nil
+			table.Rows = append(table.Rows, row)
+			table.Lines = append(table.Lines, t.line)
+			row = nil
 		}
-		if in.next().text == "]" {
+		in.next()
+		if t.text == "]" {
 			break
 		}
 	}
@@ -159,24 +186,28 @@ func (in *interpreter) indices(table Table) (rows, columns []int) {
 	rows = in.index(len(table.Rows))
 	in.expect(",")
 	columns = in.index(table.columns())
-	if in.expect(")"); !in.spend(len(rows), len(columns)) {
+	in.expect(")")
+	withinLimit := in.countCells(len(rows), len(columns))
+	if !withinLimit {
 		return nil, nil
 	}
 	return rows, columns
 }
 
+// index evaluates a colon, or a list of indices from 1 to size. It returns them counted from zero.
 func (in *interpreter) index(size int) []int {
 	var chosen []int
-	t := in.peek()
 	if in.accept(":") {
 		for i := range size {
 			chosen = append(chosen, i)
 		}
 		return chosen
 	}
-	for _, v := range slices.Concat(in.expression(false).Rows...) {
+	start := in.peek()
+	list := in.expression(false)
+	for _, v := range slices.Concat(list.Rows...) {
 		if v != math.Trunc(v) || v < 1 || v > float64(size) {
-			in.fail(t, fmt.Sprintf("the index %g is not between 1 and %d", v, size))
+			in.fail(start, fmt.Sprintf("the index %g is not between 1 and %d", v, size))
 			return nil
 		}
 		chosen = append(chosen, int(v)-1)
@@ -186,29 +217,37 @@ func (in *interpreter) index(size int) []int {
 
 // combine applies an operator cell by cell, where MATLAB would.
 func (in *interpreter) combine(a Table, operator token, b Table) Table {
-	if operator.text == "*" && !a.isScalar() && !b.isScalar() ||
-		operator.text == "/" && !b.isScalar() ||
-		operator.text == "^" && (!a.isScalar() || !b.isScalar()) {
+	if isMatrixAlgebra(a, operator.text, b) {
 		return in.fail(operator, "matrix algebra is not supported; use ."+operator.text+" to work cell by cell")
+	}
+	if !a.isScalar() && !b.isScalar() && !a.hasSize(len(b.Rows), b.columns()) {
+		return in.fail(operator, "the two sides of "+operator.text+" differ in size")
 	}
 	shape := a
 	if a.isScalar() {
 		shape = b
-	} else if !b.isScalar() && (len(a.Rows) != len(b.Rows) || a.columns() != b.columns()) {
-		return in.fail(operator, "the two sides of "+operator.text+" differ in size")
 	}
-	in.spend(len(shape.Rows), shape.columns())
-	apply := operators[strings.TrimPrefix(operator.text, ".")]
-	return each(shape, func(i, j int, _ float64) float64 { return apply(a.at(i, j), b.at(i, j)) })
-}
+	in.countCells(len(shape.Rows), shape.columns())
 
-// each returns a table of the same size with new cells.
-func each(table Table, cell func(i, j int, v float64) float64) Table {
-	table = table.clone()
-	for i, row := range table.Rows {
-		for j, v := range row {
-			row[j] = cell(i, j, v)
+	apply := operators[strings.TrimPrefix(operator.text, ".")]
+	result := shape.clone()
+	for i, row := range result.Rows {
+		for j := range row {
+			row[j] = apply(a.at(i, j), b.at(i, j))
 		}
 	}
-	return table
+	return result
+}
+
+// isMatrixAlgebra reports whether MATLAB would apply an operator to whole matrices, and not cell by cell.
+func isMatrixAlgebra(a Table, operator string, b Table) bool {
+	switch operator {
+	case "*":
+		return !a.isScalar() && !b.isScalar()
+	case "/":
+		return !b.isScalar()
+	case "^":
+		return !a.isScalar() || !b.isScalar()
+	}
+	return false
 }
