@@ -1,4 +1,4 @@
-// Package solar turns the irradiance on the ground into that on a tilted plane.
+// Package solar turns the irradiance on the ground into the irradiance on a tilted plane.
 package solar
 
 import (
@@ -10,36 +10,67 @@ import (
 
 const (
 	degree        = math.Pi / 180
-	solarConstant = 1361 // W/m2
+	solarConstant = 1361 // W/m²
 	albedo        = 0.2  // of grass
-	// sampleEvery is how finely the sun is followed through an interval.
+
+	// sampleEvery is how finely the sun is followed through an interval. An interval of more than a day is
+	// followed more coarsely, with maxSamples.
 	sampleEvery = 10 * time.Minute
-	// With a lower mean height of the sun, as a cosine, all light counts as diffuse.
-	lowSun = 0.05
-	// No sky lets through a greater share of the light above it as a beam.
-	clearest = 0.8
+	maxSamples  = 144
+
+	// minSunHeight is the mean cosine of the sun's zenith angle, up to which all light counts as diffuse.
+	minSunHeight = 0.05
+	// maxBeamShare is the greatest share of the light above the atmosphere that any sky passes as a beam.
+	maxBeamShare = 0.8
+	// minDivisor, in W/m², keeps the ratio of two irradiances finite at night.
+	minDivisor = 1
 )
 
-// direction returns the unit vector towards the sun, and its light above the atmosphere.
-// The formulas are the Astronomical Almanac's, which are good to 0.01 degrees until 2050.
-func direction(at config.Location, t time.Time) (east, north, up, light float64) {
-	days := float64(t.Unix())/86400 - 10957.5 // since noon on 2000-01-01
-	anomaly := (357.528 + 0.9856003*days) * degree
-	longitude := (280.460 + 0.9856474*days + 1.915*math.Sin(anomaly) + 0.020*math.Sin(2*anomaly)) * degree
-	obliquity := (23.439 - 4e-7*days) * degree
-	ascension := math.Atan2(math.Cos(obliquity)*math.Sin(longitude), math.Cos(longitude))
-	declination := math.Asin(math.Sin(obliquity) * math.Sin(longitude))
+// OnPlane returns the mean irradiance on a plane between two times, given the mean irradiance on level
+// ground. Both are in W/m². The sky is Hay and Davies's: even, but for a bright part around the sun.
+func OnPlane(p config.Plane, from, to time.Time, ground float64) float64 {
+	if ground <= 0 {
+		return 0
+	}
+	level, tilted := aboveAtmosphere(p, from, to)
 
-	sinHour, cosHour := math.Sincos((280.46062+360.98564737*days+at.Longitude)*degree - ascension)
-	sinLatitude, cosLatitude := math.Sincos(at.Latitude * degree)
-	sinDeclination, cosDeclination := math.Sincos(declination)
-	distance := 1.00014 - 0.01671*math.Cos(anomaly)
-	return -cosDeclination * sinHour, cosLatitude*sinDeclination - sinLatitude*cosDeclination*cosHour,
-		sinLatitude*sinDeclination + cosLatitude*cosDeclination*cosHour, solarConstant / (distance * distance)
+	// The part of the ground's light that comes from the sun's direction: the beam, and the bright sky.
+	fromSun := 0.0
+	if level > minSunHeight*solarConstant {
+		beam := min(ground*(1-diffuseShare(ground/level)), maxBeamShare*level)
+		circumsolar := (ground - beam) * beam / level
+		fromSun = beam + circumsolar
+	}
+
+	_, cosTilt := math.Sincos(p.Tilt * degree)
+	direct := fromSun * tilted / max(level, minDivisor)
+	evenSky := (ground - fromSun) * (1 + cosTilt) / 2
+	reflected := ground * albedo * (1 - cosTilt) / 2
+	return direct + evenSky + reflected
 }
 
-// diffuseShare is the correlation of Erbs, Klein and Duffie (1982). Clearness is the light
-// on the ground over that above the atmosphere.
+// aboveAtmosphere returns the mean irradiance between two times that a level plane and the tilted plane p
+// would get without an atmosphere, in W/m². It samples the middles of equal parts of the interval.
+func aboveAtmosphere(p config.Plane, from, to time.Time) (level, tilted float64) {
+	sinTilt, cosTilt := math.Sincos(p.Tilt * degree)
+	sinAzimuth, cosAzimuth := math.Sincos(p.Azimuth * degree)
+	span := to.Sub(from)
+	samples := float64(min(span/sampleEvery+1, maxSamples))
+	for i := 0.5; i < samples; i++ {
+		t := from.Add(time.Duration(i / samples * float64(span)))
+		east, north, up, irradiance := direction(p.Location, t)
+		if up > 0 {
+			cosIncidence := sinTilt*(east*sinAzimuth+north*cosAzimuth) + cosTilt*up
+			level += irradiance * up / samples
+			tilted += irradiance * max(cosIncidence, 0) / samples
+		}
+	}
+	return level, tilted
+}
+
+// diffuseShare returns the share of the light on the ground that is diffuse, by the correlation of Erbs,
+// Klein and Duffie (1982). Clearness is the irradiance on the ground over the irradiance above the
+// atmosphere.
 func diffuseShare(clearness float64) float64 {
 	switch k := clearness; {
 	case k <= 0.22:
@@ -48,29 +79,4 @@ func diffuseShare(clearness float64) float64 {
 		return 0.9511 + k*(-0.1604+k*(4.388+k*(-16.638+k*12.336)))
 	}
 	return 0.165
-}
-
-// OnPlane returns the mean irradiance on a plane, given that on the ground. The sky is
-// Hay and Davies's: even, but for a bright part around the sun.
-func OnPlane(p config.Plane, from, to time.Time, ground float64) float64 {
-	if ground <= 0 {
-		return 0
-	}
-	sinTilt, cosTilt := math.Sincos(p.Tilt * degree)
-	sinAzimuth, cosAzimuth := math.Sincos(p.Azimuth * degree)
-	samples := float64(min(to.Sub(from)/sampleEvery+1, 144))
-	var level, tilted float64 // the light above the atmosphere, on the two planes
-	for i := 0.5; i < samples; i++ {
-		if east, north, up, light := direction(p.Location, from.Add(time.Duration(i/samples*float64(to.Sub(from))))); up > 0 {
-			level += light * up / samples
-			tilted += light * max(sinTilt*(east*sinAzimuth+north*cosAzimuth)+cosTilt*up, 0) / samples
-		}
-	}
-
-	fromSun := 0.0
-	if level > lowSun*solarConstant {
-		beam := min(ground*(1-diffuseShare(ground/level)), clearest*level)
-		fromSun = beam + (ground-beam)*beam/level
-	}
-	return fromSun*tilted/max(level, 1) + (ground-fromSun)*(1+cosTilt)/2 + ground*albedo*(1-cosTilt)/2
 }

@@ -8,13 +8,17 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+)
+
+const (
+	mebibyte      = 1 << 20
+	byteOrderMark = "\ufeff"
 )
 
 var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
@@ -30,17 +34,19 @@ func Read(path string, limit int) (string, error) {
 	return Decode(path, data)
 }
 
-// Decode is Read for a file's bytes.
-func Decode(path string, data []byte) (_ string, err error) {
-	if from := detect(data); from != nil {
-		if data, err = from.NewDecoder().Bytes(data); err != nil {
+// Decode is Read for a file's bytes. The path serves only for errors.
+func Decode(path string, data []byte) (string, error) {
+	if from := detectEncoding(data); from != nil {
+		decoded, err := from.NewDecoder().Bytes(data)
+		if err != nil {
 			return "", fmt.Errorf("%s: %w", path, err)
 		}
+		data = decoded
 	}
 	if bytes.IndexByte(data, 0) >= 0 {
 		return "", fmt.Errorf("%s: this is not a text file", path)
 	}
-	text := strings.TrimLeft(string(data), "\ufeff")
+	text := strings.TrimLeft(string(data), byteOrderMark)
 	if strings.Contains(text, "\r") {
 		text = lineEnds.Replace(text)
 	}
@@ -48,17 +54,13 @@ func Decode(path string, data []byte) (_ string, err error) {
 }
 
 // ReadBytes returns a file as it is, unless it has more than limit bytes.
-func ReadBytes(path string, limit int) (data []byte, err error) {
-	file, err := os.Open(path)
-	if err == nil {
-		data, err = io.ReadAll(io.LimitReader(file, int64(limit)+1))
-		_ = file.Close() // it was only read
+func ReadBytes(path string, limit int) ([]byte, error) {
+	data, err := readAtMost(path, int64(limit)+1)
+	if len(data) > limit {
+		return nil, fmt.Errorf("%s: this file is larger than the limit of %d MiB", path, limit/mebibyte)
 	}
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathErr.Err
-	}
-	if len(data) > limit {
-		err = fmt.Errorf("this file is larger than the limit of %d MiB", limit>>20)
+		err = pathErr.Err // or the message would name the path twice
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
@@ -66,34 +68,33 @@ func ReadBytes(path string, limit int) (data []byte, err error) {
 	return data, nil
 }
 
-// detect returns the encoding of data, or nil for UTF-8.
-func detect(data []byte) encoding.Encoding {
-	switch {
-	case len(data) < 2:
+// readAtMost returns the first size bytes of a file, or all of a shorter file.
+func readAtMost(path string, size int64) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	data, err := io.ReadAll(io.LimitReader(file, size))
+	_ = file.Close() // it was only read
+	return data, err
+}
+
+// detectEncoding returns the encoding of data, or nil for UTF-8. UTF-16 shows in a byte-order mark, or
+// else in the zero byte of a first character such as a Latin letter.
+func detectEncoding(data []byte) encoding.Encoding {
+	if len(data) < 2 {
 		return nil
-	case data[0] == 0xff && data[1] == 0xfe, data[0] != 0 && data[1] == 0:
+	}
+	first := data[0]
+	second := data[1]
+	switch {
+	case first == 0xff && second == 0xfe, first != 0 && second == 0:
 		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case data[0] == 0xfe && data[1] == 0xff, data[0] == 0 && data[1] != 0:
+	case first == 0xfe && second == 0xff, first == 0 && second != 0:
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	case utf8.Valid(data):
 		return nil
 	default:
 		return charmap.Windows1252
 	}
-}
-
-// Replace writes a file whole or not at all.
-func Replace(path string, data []byte, mode fs.FileMode) error {
-	file, err := os.CreateTemp(filepath.Dir(path), "new-")
-	if err != nil {
-		return err
-	}
-	_, err = file.Write(data)
-	if err = errors.Join(err, file.Sync(), file.Close(), os.Chmod(file.Name(), mode)); err == nil {
-		err = os.Rename(file.Name(), path)
-	}
-	if err != nil {
-		_ = os.Remove(file.Name()) // the first error tells more
-	}
-	return err
 }

@@ -1,4 +1,4 @@
-// Package version says which peerwatt this is.
+// Package version gives the version of the running binary.
 package version
 
 import "runtime/debug"
