@@ -1,11 +1,18 @@
 package hub
 
-import "github.com/peerwatt/peerwatt/config"
+import (
+	"time"
+
+	"github.com/peerwatt/peerwatt/config"
+)
 
 // boiler turns gas into heat.
 type boiler config.Device
 
-func (boiler) traits() Traits { return Traits{Heat: true, Gas: true} }
+func newBoiler(c config.Device, _ time.Duration) (Device, DeviceState) {
+	traits := Traits{Heat: true, Gas: true}
+	return Device{kind: boiler(c), Traits: traits, RatingKW: c.MaxKW}, DeviceState{}
+}
 
 func (d boiler) model(m *deviceModel) {
 	output := m.power(d.MaxKW)
@@ -13,7 +20,7 @@ func (d boiler) model(m *deviceModel) {
 	m.takes(gas, output, 1/d.Efficiency)
 }
 
-func (boiler) turn() int { return boilerTurn }
+func (boiler) turn() thermostatTurn { return gasHeatTurn }
 
 func (d boiler) adjustHeat(op Operation, byKW, _ float64) Operation {
 	output := clamp(op.HeatKW+byKW, 0, d.MaxKW)

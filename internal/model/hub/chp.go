@@ -1,11 +1,22 @@
 package hub
 
-import "github.com/peerwatt/peerwatt/config"
+import (
+	"time"
 
-// chp turns gas into electricity and heat in a fixed ratio.
+	"github.com/peerwatt/peerwatt/config"
+)
+
+// chp turns gas into electricity and heat in a fixed ratio, at any load from zero to its rating.
 type chp config.Device
 
-func (chp) traits() Traits { return Traits{Electric: true, Heat: true, Gas: true} }
+// newCHP builds an engine instead if the site file gives a least load, a ramp or a region.
+func newCHP(c config.Device, _ time.Duration) (Device, DeviceState) {
+	if c.Engine != nil {
+		return newEngine(c)
+	}
+	traits := Traits{Electric: true, Heat: true, Gas: true}
+	return Device{kind: chp(c), Traits: traits, RatingKW: c.MaxKW}, DeviceState{}
+}
 
 func (d chp) mostGasKW() float64 { return d.MaxKW / d.ElectricEfficiency }
 
@@ -16,12 +27,16 @@ func (d chp) model(m *deviceModel) {
 	m.supplies(heat, fuel, d.HeatEfficiency)
 }
 
-func (chp) turn() int { return chpTurn }
+func (chp) turn() thermostatTurn { return cogenerationTurn }
 
 func (d chp) adjustHeat(op Operation, byKW, _ float64) Operation {
 	if d.HeatEfficiency == 0 {
 		return op
 	}
 	fuel := clamp(op.GasKW+byKW/d.HeatEfficiency, 0, d.mostGasKW())
-	return Operation{ElectricKW: fuel * d.ElectricEfficiency, HeatKW: fuel * d.HeatEfficiency, GasKW: fuel}
+	return Operation{
+		ElectricKW: fuel * d.ElectricEfficiency,
+		HeatKW:     fuel * d.HeatEfficiency,
+		GasKW:      fuel,
+	}
 }

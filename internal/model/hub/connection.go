@@ -8,14 +8,23 @@ import (
 
 // limitConnection keeps the draw of a step within the hub's own limits.
 func (m *Model) limitConnection(t int) {
-	c, penalty := m.hub.connection, connectionPenalty*m.steps[t].Hours()
-	beyond := func(what string) func(float64) string {
-		return func(kw float64) string { return fmt.Sprintf("it %s %.2f kW more than its connection allows", what, kw) }
+	limits := m.hub.connection
+	if limits == nil {
+		return
 	}
-	if c != nil && c.ImportKW < config.Unlimited {
-		m.goal(m.Net[t].Times(-1), -c.ImportKW, penalty, beyond("draws"), t)
+	penalty := connectionPenalty * m.steps[t].Hours()
+	if limits.ImportKW < config.Unlimited {
+		m.goal(m.Net[t].Times(-1), -limits.ImportKW, penalty, describeExcessImport, t)
 	}
-	if c != nil && c.ExportKW < config.Unlimited {
-		m.goal(m.Net[t].Times(1), -c.ExportKW, penalty, beyond("feeds in"), t)
+	if limits.ExportKW < config.Unlimited {
+		m.goal(m.Net[t].Times(1), -limits.ExportKW, penalty, describeExcessExport, t)
 	}
+}
+
+func describeExcessImport(kw float64) string {
+	return fmt.Sprintf("it draws %.2f kW more than its connection allows", kw)
+}
+
+func describeExcessExport(kw float64) string {
+	return fmt.Sprintf("it feeds in %.2f kW more than its connection allows", kw)
 }

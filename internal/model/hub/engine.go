@@ -9,80 +9,194 @@ import (
 	"github.com/peerwatt/peerwatt/internal/solver/qp"
 )
 
-// engine is a CHP that is off, or runs within a polygon.
+// The Values of an engine's state, by index.
+const (
+	lastKWIndex   = 0 // its electric output in the last step, or unknownKW
+	hoursRunIndex = 1 // for how long it has been on, or 0 while it is off
+)
+
+// unknownKW is an engine's last output before its first step. No ramp binds from there.
+const unknownKW = -1
+
+// Less than these is rounding.
+const (
+	negligibleHours = 1e-4 // shorter than any step
+	negligibleKW    = 1e-4
+	negligibleKWh   = 1e-4
+	negligibleShare = 1e-4
+)
+
+// engine is a CHP that is off, or runs within a polygon: its region. Whether it is on is no convex
+// choice, so a first solution lets it run at any load, and Fix then chooses its runs.
 type engine struct {
 	*config.Engine
-	name string
-	// leastKW is its least electricity while it is on, and most holds the most of each power.
-	leastKW float64
-	most    config.Corner
+	name    string
+	leastKW float64       // its least electricity while it is on
+	most    config.Corner // the most of each power, over the region
 }
 
-// It remembers its electric output, which is -1 at first, and for how many hours it has run.
-const lastKW, hoursRun = 0, 1
-
-func newEngine(d config.Device) engine {
-	e := engine{Engine: d.Engine, name: d.Name, leastKW: math.Inf(1)}
-	for _, c := range e.Region {
-		e.leastKW = min(e.leastKW, c.ElectricKW)
-		e.most = config.Corner{ElectricKW: max(e.most.ElectricKW, c.ElectricKW), HeatKW: max(e.most.HeatKW, c.HeatKW), GasKW: max(e.most.GasKW, c.GasKW)}
+func newEngine(c config.Device) (Device, DeviceState) {
+	d := engine{Engine: c.Engine, name: c.Name, leastKW: math.Inf(1)}
+	for _, corner := range d.Region {
+		d.leastKW = min(d.leastKW, corner.ElectricKW)
+		d.most.ElectricKW = max(d.most.ElectricKW, corner.ElectricKW)
+		d.most.HeatKW = max(d.most.HeatKW, corner.HeatKW)
+		d.most.GasKW = max(d.most.GasKW, corner.GasKW)
 	}
-	return e
+	traits := Traits{Electric: true, Heat: true, Gas: true, Free: d.Free, Remembers: true}
+	return Device{kind: d, Traits: traits, RatingKW: c.MaxKW}, engineState(unknownKW, 0)
 }
 
-func (d engine) traits() Traits {
-	return Traits{Electric: true, Heat: true, Gas: true, Free: d.Free, Remembers: true}
+func engineState(lastKW, hoursRun float64) DeviceState {
+	return DeviceState{Values: []float64{lastKWIndex: lastKW, hoursRunIndex: hoursRun}}
 }
 
 func (d engine) mostGasKW() float64 { return d.most.GasKW }
 
-// model gives each corner a part of the rating. What is left of that is slack: free until the
-// steps in which it runs are chosen, and then dear.
+// engineModel is an engine in one problem.
+type engineModel struct {
+	engine
+	m *deviceModel
+	// chosen is nil if the problem was built before the engine's runs were chosen.
+	chosen                  *runs
+	electric, thermal, fuel power
+	// slack is the part of the rating that no corner of the region has.
+	slack power
+}
+
 func (d engine) model(m *deviceModel) {
-	chosen := m.choices.runs[m.device]
-	upTo := func(kw float64) power {
-		return m.newPower(func(t int) float64 {
-			if chosen != nil && !chosen.on(t) {
-				return 0
-			}
-			return kw
-		})
-	}
-	electric, thermal, fuel, slack := upTo(d.most.ElectricKW), upTo(d.most.HeatKW), upTo(d.most.GasKW), upTo(d.most.ElectricKW)
-	m.supplies(electricity, electric, 1)
-	m.supplies(heat, thermal, 1)
-	m.takes(gas, fuel, 1)
-	for t, step := range m.steps {
-		p, rating := m.problem, d.most.ElectricKW
-		if d.limitRamp(m, electric, chosen, t); chosen != nil && !chosen.on(t) {
-			continue
-		} else if chosen != nil {
-			p.Cost(slack.at(t), bandPenalty*m.prices.Highest*step.Hours())
-		}
-		rows := [...]qp.Row{p.Equal(rating, slack.at(t).Times(1)), p.Equal(0, electric.at(t).Times(-1)), p.Equal(0, thermal.at(t).Times(-1)), p.Equal(0, fuel.at(t).Times(-1))}
-		for _, c := range d.Region {
-			part := p.Var(0, qp.Inf)
-			for k, kw := range [...]float64{rating, c.ElectricKW, c.HeatKW, c.GasKW} {
-				p.Add(rows[k], part.Times(kw/rating))
-			}
+	e := engineModel{engine: d, m: m, chosen: m.choices.runs[m.device]}
+	e.electric = e.powerWhileOn(d.most.ElectricKW)
+	e.thermal = e.powerWhileOn(d.most.HeatKW)
+	e.fuel = e.powerWhileOn(d.most.GasKW)
+	e.slack = e.powerWhileOn(d.most.ElectricKW)
+	m.supplies(electricity, e.electric, 1)
+	m.supplies(heat, e.thermal, 1)
+	m.takes(gas, e.fuel, 1)
+	for t := range m.steps {
+		e.limitRamp(t)
+		if !e.chosenOff(t) {
+			e.keepInRegion(t)
 		}
 	}
-	if d.leastKW > 0 {
-		m.engines = append(m.engines, engineModel{d, m, slack})
+
+	if d.leastKW > 0 { // without a least load, there are no runs to choose
+		m.engines = append(m.engines, e)
 	}
-	if owed := d.MinRun.Hours() - m.start.Values[hoursRun]; chosen != nil && m.start.Values[hoursRun] > 0 && chosen.stopsWithin(owed, m.steps) {
-		m.notes = append(m.notes, d.name+" stops before its min_run is over, as its heat or its power has nowhere to go")
+	if e.stopsEarly() {
+		note := d.name + " stops before its min_run is over, as its heat or its power has nowhere to go"
+		m.notes = append(m.notes, note)
 	}
-	m.remember = func(s *qp.Solution, t int) *Memory {
-		state := m.start
-		for i, step := range m.steps[:t+1] {
-			state = d.advance(state, Operation{ElectricKW: RoundKW(s.Value(electric.at(i)))}, step)
+	m.readState = e.readMemory
+}
+
+// Until the runs are chosen, the engine is neither chosenOn nor chosenOff.
+func (e *engineModel) chosenOn(t int) bool  { return e.chosen != nil && e.chosen.on(t) }
+func (e *engineModel) chosenOff(t int) bool { return e.chosen != nil && !e.chosen.on(t) }
+
+func (e *engineModel) powerWhileOn(maxKW float64) power {
+	return e.m.powerByStep(func(t int) float64 {
+		if e.chosenOff(t) {
+			return 0
 		}
-		return &Memory{Values: state.Values}
+		return maxKW
+	})
+}
+
+// keepInRegion gives each corner of the region a part of the rating:
+//
+//	rating = slack + Σ part
+//	power  = Σ part / rating · the corner's power, for electricity, heat and gas.
+//
+// With no slack, the engine is within its region. Slack is free until the runs are chosen, which
+// allows any load down to zero, and dear afterwards.
+func (e *engineModel) keepInRegion(t int) {
+	p := e.m.problem
+	if e.chosenOn(t) {
+		p.Cost(e.slack.at(t), bandPenalty*e.m.prices.Highest*e.m.steps[t].Hours())
+	}
+	ratingKW := e.most.ElectricKW
+	ratingRow := p.Equal(ratingKW, e.slack.at(t).Times(1))
+	electricRow := p.Equal(0, e.electric.at(t).Times(-1))
+	thermalRow := p.Equal(0, e.thermal.at(t).Times(-1))
+	fuelRow := p.Equal(0, e.fuel.at(t).Times(-1))
+	for _, corner := range e.Region {
+		part := p.Var(0, qp.Inf)
+		p.Add(ratingRow, part.Times(1))
+		p.Add(electricRow, part.Times(corner.ElectricKW/ratingKW))
+		p.Add(thermalRow, part.Times(corner.HeatKW/ratingKW))
+		p.Add(fuelRow, part.Times(corner.GasKW/ratingKW))
 	}
 }
 
-// jumpKW returns the most by which its output changes in a step in which it starts or stops.
+// limitRamp asks that the electricity of step t differ from the step before by no more than the
+// ramp allows.
+func (e *engineModel) limitRamp(t int) {
+	if e.RampKW == 0 {
+		return
+	}
+	// The output before is a known number in the first step, and a variable in the others.
+	change := []qp.Term{e.electric.at(t).Times(1)}
+	knownKW := 0.0
+	if t == 0 {
+		knownKW = e.m.start.Values[lastKWIndex]
+	} else {
+		change = append(change, e.electric.at(t-1).Times(-1))
+	}
+	if knownKW < 0 { // unknownKW
+		return
+	}
+
+	step := e.m.steps[t]
+	mostKW := e.jumpKW(step)
+	if e.chosenOn(t) && e.onBefore(t) {
+		mostKW = e.RampKW * step.Hours()
+	}
+	describe := func(kw float64) string {
+		return fmt.Sprintf("%s changes by %.2f kW more than its ramp_kw allows", e.name, kw)
+	}
+	penalty := rampPenalty * step.Hours()
+	excessFall := e.m.miss(qp.Inf, penalty, describe, t)
+	excessRise := e.m.miss(qp.Inf, penalty, describe, t)
+	change = append(change, excessFall.Times(1), excessRise.Times(-1))
+	e.m.problem.Between(knownKW-mostKW, knownKW+mostKW, change...)
+}
+
+// onBefore reports whether the engine is known to be on in the step before step t.
+func (e *engineModel) onBefore(t int) bool {
+	if t == 0 {
+		return e.m.start.Values[hoursRunIndex] > 0
+	}
+	return e.chosenOn(t - 1)
+}
+
+// stopsEarly reports whether the chosen runs cut short the run with which the horizon starts.
+func (e *engineModel) stopsEarly() bool {
+	if e.chosen == nil || !e.onBefore(0) {
+		return false
+	}
+	owedHours := e.MinRun.Hours() - e.m.start.Values[hoursRunIndex]
+	return e.chosen.stopsWithin(owedHours, e.m.steps)
+}
+
+func (e *engineModel) readMemory(s *qp.Solution, t int, op *Operation) {
+	state := e.m.start
+	for i, step := range e.m.steps[:t+1] {
+		outputKW := RoundKW(s.Value(e.electric.at(i)))
+		state = e.advance(state, Operation{ElectricKW: outputKW}, step)
+	}
+	op.Memory = &Memory{Values: state.Values}
+}
+
+// advance takes the engine to be off at half its least load or below.
+func (d engine) advance(state DeviceState, op Operation, step forecast.Step) DeviceState {
+	if op.ElectricKW <= d.leastKW/2 {
+		return engineState(op.ElectricKW, 0)
+	}
+	return engineState(op.ElectricKW, state.Values[hoursRunIndex]+step.Hours())
+}
+
+// jumpKW returns the most by which the output changes in a step in which the engine starts or stops.
 func (d engine) jumpKW(step forecast.Step) float64 {
 	if d.RampKW == 0 {
 		return math.Inf(1)
@@ -90,42 +204,17 @@ func (d engine) jumpKW(step forecast.Step) float64 {
 	return max(d.RampKW*step.Hours(), d.leastKW)
 }
 
-func (d engine) limitRamp(m *deviceModel, electric power, chosen *runs, t int) {
-	before, wasOn, step := m.start.Values[lastKW], m.start.Values[hoursRun] > 0, m.steps[t]
-	if d.RampKW == 0 || t == 0 && before < 0 {
-		return
-	}
-	terms := []qp.Term{electric.at(t).Times(1)}
-	if t > 0 {
-		terms, before, wasOn = append(terms, electric.at(t-1).Times(-1)), 0, chosen != nil && chosen.on(t-1)
-	}
-	mostKW := d.jumpKW(step)
-	if chosen != nil && chosen.on(t) && wasOn {
-		mostKW = d.RampKW * step.Hours()
-	}
-	describe := func(kw float64) string {
-		return fmt.Sprintf("%s changes by %.2f kW more than its ramp_kw allows", d.name, kw)
-	}
-	penalty := rampPenalty * step.Hours()
-	m.problem.Between(before-mostKW, before+mostKW, append(terms, m.miss(qp.Inf, penalty, describe, t).Times(1), m.miss(qp.Inf, penalty, describe, t).Times(-1))...)
-}
-
-func (d engine) advance(l DeviceState, op Operation, step forecast.Step) DeviceState {
-	if op.ElectricKW <= d.leastKW/2 {
-		return DeviceState{Values: []float64{op.ElectricKW, 0}}
-	}
-	return DeviceState{Values: []float64{op.ElectricKW, l.Values[hoursRun] + step.Hours()}}
-}
-
-// slice returns the points of the region with the least and the most heat at some output.
-func (d engine) slice(kw float64) (low, high config.Corner) {
-	low.HeatKW, high.HeatKW = math.Inf(1), math.Inf(-1)
+// heatRange returns the points of the region with the least and the most heat at some electric output.
+func (d engine) heatRange(electricKW float64) (low, high config.Corner) {
+	low.HeatKW = math.Inf(1)
+	high.HeatKW = math.Inf(-1)
 	for _, a := range d.Region {
 		for _, b := range d.Region {
-			if a.ElectricKW > kw || b.ElectricKW < kw {
+			if a.ElectricKW > electricKW || b.ElectricKW < electricKW {
 				continue
 			}
-			point := between(a, b, (kw-a.ElectricKW)/max(b.ElectricKW-a.ElectricKW, instant))
+			share := (electricKW - a.ElectricKW) / max(b.ElectricKW-a.ElectricKW, negligibleKW)
+			point := interpolate(a, b, share)
 			if point.HeatKW < low.HeatKW {
 				low = point
 			}
@@ -137,8 +226,11 @@ func (d engine) slice(kw float64) (low, high config.Corner) {
 	return low, high
 }
 
-func between(a, b config.Corner, share float64) config.Corner {
+// interpolate returns the point that lies a share of the way from a to b.
+func interpolate(a, b config.Corner, share float64) config.Corner {
 	return config.Corner{
-		ElectricKW: a.ElectricKW + share*(b.ElectricKW-a.ElectricKW), HeatKW: a.HeatKW + share*(b.HeatKW-a.HeatKW), GasKW: a.GasKW + share*(b.GasKW-a.GasKW),
+		ElectricKW: a.ElectricKW + share*(b.ElectricKW-a.ElectricKW),
+		HeatKW:     a.HeatKW + share*(b.HeatKW-a.HeatKW),
+		GasKW:      a.GasKW + share*(b.GasKW-a.GasKW),
 	}
 }

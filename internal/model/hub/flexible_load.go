@@ -10,92 +10,158 @@ import (
 	"github.com/peerwatt/peerwatt/internal/solver/qp"
 )
 
+// These are indices into a flexible load's Needs.
+const (
+	noSession        = -1
+	announcedSession = 0
+)
+
+// delayRise is how much dearer each step of delay is than the one before, in multiples of the
+// highest price. Two prices differ by at most twice the highest, so no price pays for a delay.
+const delayRise = 3
+
 // flexibleLoad takes each session's energy between its arrival and its deadline. These are
 // equations 2 to 4 of the look-ahead paper.
 type flexibleLoad config.Device
 
-func (flexibleLoad) traits() Traits {
-	return Traits{ElectricFlow: Takes, Electric: true, Flexible: true}
+func newFlexibleLoad(c config.Device, _ time.Duration) (Device, DeviceState) {
+	traits := Traits{Electric: true, Flexible: true, ElectricFlow: Takes}
+	return Device{kind: flexibleLoad(c), Traits: traits, RatingKW: c.MaxKW}, DeviceState{}
+}
+
+// charging is a flexible load in one problem.
+type charging struct {
+	*deviceModel
+	needs []Session
+	// serves says which of the needs each step is for, or noSession.
+	serves []int
+	taken  power
 }
 
 func (d flexibleLoad) model(m *deviceModel) {
-	needs, limits := m.start.Needs(), make([]float64, len(m.steps))
-	m.serves = make([]int, len(m.steps))
-	for t, step := range m.steps {
-		k := slices.IndexFunc(needs, func(s Session) bool { return s.Spans(step) && s.EnergyKWh > 0 })
-		if m.serves[t] = k; k >= 0 {
-			limits[t] = min(needs[k].MaxKW, d.MaxKW)
+	c := &charging{deviceModel: m, needs: m.start.Needs()}
+	c.serves = assignSteps(c.needs, m.steps)
+	c.taken = m.powerByStep(func(t int) float64 {
+		if c.serves[t] == noSession {
+			return 0
 		}
-	}
-	taken := m.newPower(func(t int) float64 { return limits[t] })
-	m.takes(electricity, taken, 1)
-	for k, s := range needs {
-		d.serve(m, taken, k, s)
+		return min(c.needs[c.serves[t]].MaxKW, d.MaxKW)
+	})
+	m.takes(electricity, c.taken, 1)
+	for k := range c.needs {
+		d.serve(c, k)
 	}
 	if m.start.AtOnce {
-		hurry(m, taken, needs[0].EnergyKWh)
+		c.penaliseDelay()
 	}
+	m.readState = c.readProgress
 }
 
-// hurry makes each step dearer than the last by more than prices can differ, from the one in
-// which full power would be done. They stay open for what the feeder holds back.
-func hurry(m *deviceModel, taken power, lackingKWh float64) {
-	const rise = 3
-	penalty := 0.0
-	for t, step := range m.steps {
-		if lackingKWh -= taken.limits[t] * step.Hours(); lackingKWh < 0 && taken.limits[t] > 0 {
-			penalty = min(penalty+rise, delayPenalty)
-			m.problem.Cost(taken.at(t), penalty*m.prices.Highest*step.Hours())
-		}
+// assignSteps gives each step to the first session that spans it and still lacks energy.
+func assignSteps(needs []Session, steps []forecast.Step) []int {
+	serves := make([]int, len(steps))
+	for t, step := range steps {
+		serves[t] = slices.IndexFunc(needs, func(s Session) bool { return s.Spans(step) && s.EnergyKWh > 0 })
 	}
+	return serves
 }
 
 // serve states the energy and the lateness of the kth session.
-func (d flexibleLoad) serve(m *deviceModel, taken power, k int, s Session) {
-	begin, end := m.steps[0].From, m.steps[len(m.steps)-1].To
-	if s.EnergyKWh <= 0 || !s.Deadline.After(begin) || !s.Arrival.Before(end) {
+func (d flexibleLoad) serve(c *charging, k int) {
+	session := c.needs[k]
+	begin, end := c.horizon()
+	inHorizon := session.Deadline.After(begin) && session.Arrival.Before(end)
+	if session.EnergyKWh <= 0 || !inHorizon {
 		return
 	}
-	// Lateness up to now is the same for any plan, and so is left out.
-	due := latest(s.Departure, begin)
-	var terms []qp.Term
-	roomKWh, lastStep := 0.0, 0
-	for t, step := range m.steps {
-		if m.serves[t] == k {
-			terms, roomKWh, lastStep = append(terms, taken.at(t).Times(step.Hours())), roomKWh+taken.limits[t]*step.Hours(), t
-			m.problem.Cost(taken.at(t), m.prices.Lateness(d.LatenessCost, due, step)*step.Hours())
+
+	// Lateness before the horizon is the same for any plan, and so is left out.
+	due := later(session.Departure, begin)
+	var energy []qp.Term
+	possibleKWh := 0.0
+	lastStep := 0
+	for t, step := range c.steps {
+		if c.serves[t] != k {
+			continue
+		}
+		energy = append(energy, c.taken.at(t).Times(step.Hours()))
+		possibleKWh += c.taken.limits[t] * step.Hours()
+		lastStep = t
+		c.problem.Cost(c.taken.at(t), c.prices.Lateness(d.LatenessCost, due, step)*step.Hours())
+	}
+
+	leastKWh := c.leastKWh(k, possibleKWh)
+	name := d.Name
+	describe := func(kwh float64) string { return fmt.Sprintf("%s is %.2f kWh short at its deadline", name, kwh) }
+	shortfall := c.miss(leastKWh, deadlinePenalty, describe, lastStep)
+	c.problem.Between(leastKWh, session.EnergyKWh, append(energy, shortfall.Times(1))...)
+}
+
+func (c *charging) horizon() (begin, end time.Time) {
+	return c.steps[0].From, c.steps[len(c.steps)-1].To
+}
+
+// leastKWh returns the energy that the kth session must get within the horizon, in which full
+// power would give it possibleKWh.
+func (c *charging) leastKWh(k int, possibleKWh float64) float64 {
+	session := c.needs[k]
+	begin, end := c.horizon()
+	kwh := session.EnergyKWh
+
+	// A stay that outlasts the horizon gets its share by time within the horizon.
+	if session.Departure.After(end) && !c.start.AtOnce {
+		from := later(session.Arrival, begin)
+		kwh *= end.Sub(from).Hours() / session.Departure.Sub(from).Hours()
+	}
+	// Only an announced session whose deadline is within the horizon is asked for the impossible,
+	// and so warned of.
+	if k != announcedSession || session.Deadline.After(end) {
+		kwh = min(kwh, possibleKWh)
+	}
+	return kwh
+}
+
+// penaliseDelay makes each step dearer than the one before, from the step in which full power
+// would complete the announced session. The later steps stay open for what the feeder holds back.
+func (c *charging) penaliseDelay() {
+	lackingKWh := c.needs[announcedSession].EnergyKWh
+	penalty := 0.0
+	for t, step := range c.steps {
+		limitKW := c.taken.limits[t]
+		lackingKWh -= limitKW * step.Hours()
+		if lackingKWh < 0 && limitKW > 0 {
+			penalty = min(penalty+delayRise, delayPenalty)
+			c.problem.Cost(c.taken.at(t), penalty*c.prices.Highest*step.Hours())
 		}
 	}
-
-	// A stay that outlasts the horizon gets its share by time within it.
-	leastKWh := s.EnergyKWh
-	if from := latest(s.Arrival, begin); s.Departure.After(end) && !m.start.AtOnce {
-		leastKWh *= end.Sub(from).Hours() / s.Departure.Sub(from).Hours()
-	}
-	if k > 0 || s.Deadline.After(end) {
-		leastKWh = min(leastKWh, roomKWh)
-	}
-	describe := func(kwh float64) string { return fmt.Sprintf("%s is %.2f kWh short at its deadline", d.Name, kwh) }
-	m.problem.Between(leastKWh, s.EnergyKWh, append(terms, m.miss(leastKWh, deadlinePenalty, describe, lastStep).Times(1))...)
 }
 
-// progress fills in which session an operation is for, and what that has had by then.
-func (m *deviceModel) progress(s *qp.Solution, step int, op *Operation) {
-	op.DeliveredKWh = m.start.DeliveredKWh
-	for t, each := range m.steps[:step+1] {
-		if m.serves[t] == 0 {
-			op.DeliveredKWh += s.Value(m.shares[electricity][0].power.at(t)) * each.Hours()
+// readProgress fills in which session an operation is for, and what the announced session has
+// had by the end of step t.
+func (c *charging) readProgress(s *qp.Solution, t int, op *Operation) {
+	deliveredKWh := c.start.DeliveredKWh
+	for i, step := range c.steps[:t+1] {
+		if c.serves[i] == announcedSession {
+			deliveredKWh += s.Value(c.taken.at(i)) * step.Hours()
 		}
 	}
-	if op.DeliveredKWh = RoundKW(op.DeliveredKWh); m.serves[step] <= 0 {
-		op.Session = m.start.Session.Digest()
+	op.DeliveredKWh = RoundKW(deliveredKWh)
+	if c.serves[t] == announcedSession || c.serves[t] == noSession {
+		op.Session = c.start.Session.Digest()
 	}
 }
 
-func (flexibleLoad) advance(l DeviceState, op Operation, step forecast.Step) DeviceState {
-	hours := min(step.To.Sub(latest(step.From, l.Session.Arrival)), l.Session.Deadline.Sub(latest(step.From, l.Session.Arrival))).Hours()
-	l.DeliveredKWh += max(-op.ElectricKW, 0) * max(hours, 0)
-	return l
+// advance counts only the part of the step between the session's arrival and its deadline.
+func (flexibleLoad) advance(state DeviceState, op Operation, step forecast.Step) DeviceState {
+	from := later(step.From, state.Session.Arrival)
+	pluggedIn := min(step.To.Sub(from), state.Session.Deadline.Sub(from))
+	state.DeliveredKWh += max(-op.ElectricKW, 0) * max(pluggedIn.Hours(), 0)
+	return state
 }
 
-func latest(times ...time.Time) time.Time { return slices.MaxFunc(times, time.Time.Compare) }
+func later(a, b time.Time) time.Time {
+	if b.After(a) {
+		return b
+	}
+	return a
+}

@@ -1,11 +1,18 @@
 package hub
 
-import "github.com/peerwatt/peerwatt/config"
+import (
+	"time"
+
+	"github.com/peerwatt/peerwatt/config"
+)
 
 // generator turns gas into electricity, and burns more for each further kW.
 type generator config.Device
 
-func (generator) traits() Traits { return Traits{Electric: true, Gas: true} }
+func newGenerator(c config.Device, _ time.Duration) (Device, DeviceState) {
+	traits := Traits{Electric: true, Gas: true}
+	return Device{kind: generator(c), Traits: traits, RatingKW: c.MaxKW}, DeviceState{}
+}
 
 func (d generator) mostGasKW() float64 { return d.MaxKW * (d.Fuel.Linear + d.Fuel.Quadratic*d.MaxKW) }
 

@@ -8,16 +8,16 @@ import (
 )
 
 // What a missed kWh costs in the optimisation, in multiples of the highest
-// price. Their order says what gives way first. No one is billed for them.
+// price. The goal with the lower penalty gives way first. No one is billed for them.
 const (
-	endPenalty        = 20
-	delayPenalty      = 45 // at most
-	latenessPenalty   = 50 // at most
-	deadlinePenalty   = 100
-	bandPenalty       = 400 // per hour
-	rampPenalty       = 600
-	connectionPenalty = 1200
-	heatPenalty       = 2000
+	endPenalty        = 20   // a store or a state is short of its goal for the horizon's end
+	delayPenalty      = 45   // at most: a session that is to be served at once is put off
+	latenessPenalty   = 50   // at most: a session gets its energy after its departure
+	deadlinePenalty   = 100  // a session is short at its deadline
+	bandPenalty       = 400  // per hour: a store, a state or a running engine is outside its band
+	rampPenalty       = 600  // an engine changes faster than its ramp
+	connectionPenalty = 1200 // the hub exceeds its connection
+	heatPenalty       = 2000 // heat demand is not met
 )
 
 // missTolerance is the least miss worth a warning, in kW or kWh.
@@ -25,56 +25,72 @@ const missTolerance = 0.005
 
 // goal is a soft constraint.
 type goal struct {
-	miss     qp.Var
+	miss qp.Var
+	// describe words a miss of some amount, for a warning.
 	describe func(amount float64) string
 	step     int
 }
 
 // goal asks for term ≥ atLeast, and for the least miss where that cannot be.
-func (m *Model) goal(term qp.Term, atLeast, penalty float64, describe func(float64) string, step int) {
-	m.problem.Between(atLeast, qp.Inf, term, m.miss(qp.Inf, penalty, describe, step).Times(1))
+func (m *Model) goal(term qp.Term, atLeast, penalty float64, describe func(float64) string, t int) {
+	miss := m.miss(qp.Inf, penalty, describe, t)
+	m.problem.Between(atLeast, qp.Inf, term, miss.Times(1))
 }
 
-func (m *Model) miss(atMost, penalty float64, describe func(float64) string, step int) qp.Var {
+// miss adds the amount by which a goal of step t is missed. The caller puts it into a constraint.
+func (m *Model) miss(atMost, penalty float64, describe func(float64) string, t int) qp.Var {
 	miss := m.problem.Var(0, atMost)
 	m.problem.Cost(miss, penalty*m.prices.Highest)
-	m.goals = append(m.goals, goal{miss, describe, step})
+	m.goals = append(m.goals, goal{miss: miss, describe: describe, step: t})
 	return miss
 }
 
 // Warnings names each goal that the solution misses, at its worst step.
 func (m *Model) Warnings(s *qp.Solution) []string {
-	type missed struct {
-		worst goal
-		steps int
-	}
-	var misses []*missed
-	byKind := map[string]*missed{}
-	for _, g := range m.goals {
-		if s.Value(g.miss) < missTolerance {
-			continue
-		}
-		kind := g.describe(0)
-		if byKind[kind] == nil {
-			byKind[kind] = &missed{worst: g}
-			misses = append(misses, byKind[kind])
-		}
-		if byKind[kind].steps++; s.Value(g.miss) > s.Value(byKind[kind].worst.miss)+missTolerance {
-			byKind[kind].worst = g
-		}
-	}
 	var warnings []string
 	for _, note := range m.notes {
 		warnings = append(warnings, fmt.Sprintf("hub %s: %s", m.hub.Name, note))
 	}
-	for _, miss := range misses {
-		g := miss.worst
-		warnings = append(warnings, fmt.Sprintf("hub %s: %s %s", m.hub.Name, g.describe(s.Value(g.miss)), When(m.steps[g.step].From, miss.steps)))
+	for _, b := range m.breaches(s) {
+		what := b.worst.describe(s.Value(b.worst.miss))
+		when := When(m.steps[b.worst.step].From, b.steps)
+		warnings = append(warnings, fmt.Sprintf("hub %s: %s %s", m.hub.Name, what, when))
 	}
 	return warnings
 }
 
-// When words the time of a breach that occurs in some steps, given the worst.
+// breach is the same goal, missed in one or more steps.
+type breach struct {
+	worst goal
+	steps int
+}
+
+// breaches groups the missed goals whose warnings differ only in the amount. Of misses that are
+// about equal, the first counts as the worst.
+func (m *Model) breaches(s *qp.Solution) []*breach {
+	var breaches []*breach
+	byWording := map[string]*breach{}
+	for _, g := range m.goals {
+		amount := s.Value(g.miss)
+		if amount < missTolerance {
+			continue
+		}
+		wording := g.describe(0)
+		b := byWording[wording]
+		if b == nil {
+			b = &breach{worst: g}
+			byWording[wording] = b
+			breaches = append(breaches, b)
+		}
+		b.steps++
+		if amount > s.Value(b.worst.miss)+missTolerance {
+			b.worst = g
+		}
+	}
+	return breaches
+}
+
+// When words the time of a breach, given the start of its worst step and the number of its steps.
 func When(worst time.Time, steps int) string {
 	text := "in the step from " + worst.UTC().Format(time.RFC3339)
 	if steps > 1 {

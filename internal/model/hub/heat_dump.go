@@ -1,11 +1,18 @@
 package hub
 
-import "github.com/peerwatt/peerwatt/config"
+import (
+	"time"
+
+	"github.com/peerwatt/peerwatt/config"
+)
 
 // heatDump is a cooler that lets a CHP run beyond the hub's heat demand.
 type heatDump config.Device
 
-func (heatDump) traits() Traits { return Traits{HeatFlow: Takes, Heat: true} }
+func newHeatDump(c config.Device, _ time.Duration) (Device, DeviceState) {
+	traits := Traits{Heat: true, HeatFlow: Takes}
+	return Device{kind: heatDump(c), Traits: traits, RatingKW: c.MaxKW}, DeviceState{}
+}
 
 func (d heatDump) model(m *deviceModel) {
 	dumped := m.power(d.MaxKW)
@@ -13,7 +20,7 @@ func (d heatDump) model(m *deviceModel) {
 	m.avoid(dumped)
 }
 
-func (heatDump) turn() int { return dumpTurn }
+func (heatDump) turn() thermostatTurn { return coolingTurn }
 
 func (d heatDump) adjustHeat(op Operation, byKW, _ float64) Operation {
 	return Operation{HeatKW: clamp(op.HeatKW+byKW, -d.MaxKW, 0)}

@@ -1,38 +1,46 @@
 package hub
 
 import (
+	"time"
+
 	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/forecast"
 )
 
 const (
-	// ratedOutdoorC is where data sheets state a COP.
+	// ratedOutdoorC is the outdoor temperature for which data sheets state a COP.
 	ratedOutdoorC = 7
-	// A compressor works against some lift, in K, however mild the day.
-	leastLift = 15
+	// leastLiftK is the lift that a compressor works against however mild the day.
+	leastLiftK = 15
 )
 
 // heatPump turns electricity into heat.
 type heatPump config.Device
 
-func (heatPump) traits() Traits { return Traits{ElectricFlow: Takes, Electric: true, Heat: true} }
+func newHeatPump(c config.Device, _ time.Duration) (Device, DeviceState) {
+	traits := Traits{Electric: true, Heat: true, ElectricFlow: Takes}
+	return Device{kind: heatPump(c), Traits: traits, RatingKW: c.MaxKW}, DeviceState{}
+}
 
-// cop keeps its share of Carnot's, and so falls with the lift from the air to the supply.
-// At worst it is an electric heater's.
+// cop returns the heat per kW of electricity. Without a supply temperature, the COP is fixed.
+// Otherwise it keeps its share of Carnot's COP, and so falls with the lift from the air to the
+// supply. At worst it is 1, as for an electric heater.
 func (d heatPump) cop(outdoorC float64) float64 {
 	if d.SupplyC == 0 {
 		return d.COP
 	}
-	return max(d.COP*(d.SupplyC-ratedOutdoorC)/max(d.SupplyC-outdoorC, leastLift), 1)
+	ratedLiftK := d.SupplyC - ratedOutdoorC
+	liftK := max(d.SupplyC-outdoorC, leastLiftK)
+	return max(d.COP*ratedLiftK/liftK, 1)
 }
 
 func (d heatPump) model(m *deviceModel) {
 	output := m.power(d.MaxKW)
 	m.supplies(heat, output, 1)
-	m.takesBy(electricity, output, func(s forecast.Step) float64 { return 1 / d.cop(s.Temperature) })
+	m.takesBy(electricity, output, func(step forecast.Step) float64 { return 1 / d.cop(step.Temperature) })
 }
 
-func (heatPump) turn() int { return heatPumpTurn }
+func (heatPump) turn() thermostatTurn { return electricHeatTurn }
 
 func (d heatPump) adjustHeat(op Operation, byKW, outdoorC float64) Operation {
 	output := clamp(op.HeatKW+byKW, 0, d.MaxKW)

@@ -3,34 +3,40 @@ package hub
 import (
 	"cmp"
 	"math"
+	"time"
 
 	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/forecast"
 	"github.com/peerwatt/peerwatt/internal/model/solar"
 )
 
-// A module gives its peak power with its cells at 25 °C. At 800 W/m2 they are 25 K warmer
-// than the air.
 const (
-	ratedCellC   = 25
-	cellKPerWatt = 25.0 / 800
+	// ratedCellC is the temperature of the cells at which a module gives its peak power.
+	ratedCellC = 25
+	// cellKPerIrradiance is in K per W/m2. At 800 W/m2 the cells are 25 K warmer than the air.
+	cellKPerIrradiance = 25.0 / 800
 )
 
-// pv gives its peak power at 1000 W/m2, less what heat and its inverter take off. It can
+// pv gives its peak power in full sun, less what heat and its inverter take off. It can
 // be curtailed.
 type pv config.Device
 
-func (pv) traits() Traits { return Traits{Electric: true, Solar: true} }
+func newPV(c config.Device, _ time.Duration) (Device, DeviceState) {
+	d := pv(c)
+	traits := Traits{Electric: true, Solar: true}
+	return Device{kind: d, Traits: traits, RatingKW: min(d.PeakKW, d.inverterLimitKW())}, DeviceState{}
+}
 
-func (d pv) ratingKW() float64 { return min(d.PeakKW, cmp.Or(d.InverterKW, d.PeakKW)) }
+func (d pv) inverterLimitKW() float64 { return cmp.Or(d.InverterKW, math.Inf(1)) }
 
-func (d pv) availableKW(s forecast.Step) float64 {
-	irradiance := s.Irradiance
+func (d pv) availableKW(step forecast.Step) float64 {
+	irradiance := step.Irradiance
 	if d.Plane != nil {
-		irradiance = solar.OnPlane(*d.Plane, s.From, s.To, irradiance)
+		irradiance = solar.OnPlane(*d.Plane, step.From, step.To, irradiance)
 	}
-	cellC := s.Temperature + cellKPerWatt*irradiance
-	return clamp(d.PeakKW*irradiance/1000*(1+d.TemperatureCoefficient*(cellC-ratedCellC)), 0, cmp.Or(d.InverterKW, math.Inf(1)))
+	cellC := step.Temperature + cellKPerIrradiance*irradiance
+	temperatureFactor := 1 + d.TemperatureCoefficient*(cellC-ratedCellC)
+	return clamp(d.PeakKW*irradiance/fullSun*temperatureFactor, 0, d.inverterLimitKW())
 }
 
 func (d pv) model(m *deviceModel) {

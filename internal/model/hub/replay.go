@@ -6,22 +6,26 @@ import (
 	"github.com/peerwatt/peerwatt/forecast"
 )
 
-// heater is a kind that a thermostat can turn up or down.
+// heater is a kind that a thermostat can turn up or down. The model of a heater has one power,
+// of which its heat, electricity and gas are multiples.
 type heater interface {
 	// turn says when the thermostat calls on this kind.
-	turn() int
-	// adjustHeat returns op with its heat changed, as far as it can be.
+	turn() thermostatTurn
+	// adjustHeat returns op with its heat changed by byKW, or by as much of that as it can be.
 	adjustHeat(op Operation, byKW, outdoorC float64) Operation
 }
 
-// The boiler takes up a heat error. The others follow when it is at a limit.
+// thermostatTurn orders the ways to make up a difference between the planned heat and the demand.
+// Each way takes what the earlier ones leave when they are at their limits.
+type thermostatTurn int
+
 const (
-	boilerTurn = iota
-	heatPumpTurn
-	dumpTurn
-	solarTurn
-	chpTurn
-	turns
+	gasHeatTurn thermostatTurn = iota
+	electricHeatTurn
+	coolingTurn
+	solarHeatTurn
+	cogenerationTurn
+	thermostatTurns // how many there are
 )
 
 // Replay returns what the devices would have done, given their planned
@@ -29,29 +33,43 @@ const (
 // plan. availableKW matters for the solar devices only.
 func (h *Hub) Replay(planned []Operation, demand forecast.Demand, availableKW []float64, outdoorC float64) []Operation {
 	operations := slices.Clone(planned)
-	lackKW := demand.HeatKW
+	lackingKW := demand.HeatKW
 	for i, d := range h.Devices {
-		if op := &operations[i]; d.Solar {
-			output := availableKW[i]
-			if op.Curtailed {
-				output = min(output, d.OutputKW(*op))
-			}
-			if d.Heat {
-				op.HeatKW = output
-			} else {
-				op.ElectricKW = output
-			}
+		if d.Solar {
+			operations[i] = d.underSun(operations[i], availableKW[i])
 		}
-		lackKW -= operations[i].HeatKW
+		lackingKW -= operations[i].HeatKW
 	}
-	for turn := range turns {
-		for i, d := range h.Devices {
-			if k, ok := d.kind.(heater); ok && k.turn() == turn {
-				before := operations[i].HeatKW
-				operations[i] = k.adjustHeat(operations[i], lackKW, outdoorC)
-				lackKW -= operations[i].HeatKW - before
-			}
-		}
-	}
+	h.runThermostat(operations, lackingKW, outdoorC)
 	return operations
+}
+
+// underSun returns a solar device's operation with all that the sun offers, or no more than was
+// planned if the plan curtails it.
+func (d Device) underSun(op Operation, availableKW float64) Operation {
+	outputKW := availableKW
+	if op.Curtailed {
+		outputKW = min(outputKW, d.OutputKW(op))
+	}
+	if d.Heat {
+		op.HeatKW = outputKW
+	} else {
+		op.ElectricKW = outputKW
+	}
+	return op
+}
+
+// runThermostat changes the heaters' operations to give lackingKW more heat, or less if it is negative.
+func (h *Hub) runThermostat(operations []Operation, lackingKW, outdoorC float64) {
+	for turn := range thermostatTurns {
+		for i, d := range h.Devices {
+			k, ok := d.kind.(heater)
+			if !ok || k.turn() != turn {
+				continue
+			}
+			beforeKW := operations[i].HeatKW
+			operations[i] = k.adjustHeat(operations[i], lackingKW, outdoorC)
+			lackingKW -= operations[i].HeatKW - beforeKW
+		}
+	}
 }

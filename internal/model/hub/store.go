@@ -3,65 +3,126 @@ package hub
 import (
 	"fmt"
 	"math"
+	"time"
 
 	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/forecast"
+	"github.com/peerwatt/peerwatt/internal/solver/qp"
 )
 
-// store is a battery or a heat store.
+// store is a battery or a heat store. In a step of h hours,
+//
+//	energy = retention^h · energy before + h · (efficiency · charge - discharge / efficiency).
 type store struct {
 	config.Device
 	carrier carrier
 }
 
-func (d store) traits() Traits {
-	return Traits{ElectricFlow: BothWays, HeatFlow: BothWays, Electric: d.carrier == electricity, Heat: d.carrier == heat, Store: true}
+// heatStore is a store that an engine's search for its runs can count on.
+type heatStore struct{ store }
+
+func newBattery(c config.Device, _ time.Duration) (Device, DeviceState) {
+	d := store{Device: c, carrier: electricity}
+	return Device{kind: d, Traits: d.traits(), RatingKW: c.MaxKW}, DeviceState{SOC: c.SOC.Start}
 }
+
+func newHeatStore(c config.Device, _ time.Duration) (Device, DeviceState) {
+	d := heatStore{store{Device: c, carrier: heat}}
+	return Device{kind: d, Traits: d.traits(), RatingKW: c.MaxKW}, DeviceState{SOC: c.SOC.Start}
+}
+
+func (d store) traits() Traits {
+	return Traits{
+		Electric:     d.carrier == electricity,
+		Heat:         d.carrier == heat,
+		Store:        true,
+		ElectricFlow: BothWays,
+		HeatFlow:     BothWays,
+	}
+}
+
+// energyKWh returns what the store holds at a state of charge.
+func (d store) energyKWh(soc float64) float64 { return soc * d.CapacityKWh }
 
 func (d store) model(m *deviceModel) {
 	charge, discharge := m.opposedPowers(d.carrier, d.MaxKW, d.MaxKW, d.Efficiency)
+	m.takes(d.carrier, charge, 1)
+	m.supplies(d.carrier, discharge, 1)
 	if d.Efficiency < 1 {
 		m.avoid(charge)
 	}
 	if d.WearCost > 0 {
 		m.costs(discharge, func(forecast.Step) float64 { return d.WearCost })
 	}
-	m.takes(d.carrier, charge, 1)
-	m.supplies(d.carrier, discharge, 1)
 
-	lowest, highest := d.SOC.Min*d.CapacityKWh, d.SOC.Max*d.CapacityKWh
-	idle := m.start.SOC * d.CapacityKWh // what the store holds if left alone
-	energy := m.known(idle)
+	energy := make([]qp.Var, len(m.steps)) // in kWh, at each step's end
+	idleKWh := d.energyKWh(m.start.SOC)    // what the store holds if left alone
+	before := m.known(idleKWh)
 	for t, step := range m.steps {
 		hours := step.Hours()
-		before, kept := energy, math.Pow(d.Retention, hours)
-
-		// The band is firm, except where an idle store is outside it.
-		idle *= kept
-		energy = m.problem.Var(min(lowest, idle), max(highest, idle))
-		if idle < lowest {
-			m.goal(energy.Times(1), lowest, bandPenalty*hours, d.missed("below its minimum"), t)
-		}
-		if idle > highest {
-			m.goal(energy.Times(-1), -highest, bandPenalty*hours, d.missed("above its maximum"), t)
-		}
-
-		m.problem.Equal(0, energy.Times(-1), before.Times(kept),
-			charge.at(t).Times(hours*d.Efficiency), discharge.at(t).Times(-hours/d.Efficiency))
-		m.soc = append(m.soc, energy.Times(1/d.CapacityKWh))
+		kept := math.Pow(d.Retention, hours)
+		idleKWh *= kept
+		energy[t] = d.energyInBand(m, t, idleKWh)
+		m.problem.Equal(0,
+			energy[t].Times(-1),
+			before.Times(kept),
+			charge.at(t).Times(hours*d.Efficiency),
+			discharge.at(t).Times(-hours/d.Efficiency))
+		before = energy[t]
 	}
-	m.goal(energy.Times(1), d.SOC.End*d.CapacityKWh, endPenalty, d.missed("short of its goal for the horizon's end"), len(m.steps)-1)
+
+	last := len(m.steps) - 1
+	shortAtEnd := d.describeMiss("short of its goal for the horizon's end")
+	m.goal(before.Times(1), d.energyKWh(d.SOC.End), endPenalty, shortAtEnd, last)
+
+	socPerKWh := 1 / d.CapacityKWh
+	m.readState = func(s *qp.Solution, t int, op *Operation) {
+		op.SOC = socPerKWh * s.Value(energy[t])
+	}
 }
 
-func (d store) missed(what string) func(float64) string {
-	return func(kwh float64) string { return fmt.Sprintf("%s is %.2f kWh %s", d.Name, kwh, what) }
+// energyInBand adds the energy at the end of step t. The band is firm, except where an idle store
+// would be outside it. There the band is a goal, so that the problem always has a solution.
+func (d store) energyInBand(m *deviceModel, t int, idleKWh float64) qp.Var {
+	lowestKWh := d.energyKWh(d.SOC.Min)
+	highestKWh := d.energyKWh(d.SOC.Max)
+	penalty := bandPenalty * m.steps[t].Hours()
+
+	energy := m.problem.Var(min(lowestKWh, idleKWh), max(highestKWh, idleKWh))
+	if idleKWh < lowestKWh {
+		m.goal(energy.Times(1), lowestKWh, penalty, d.describeMiss("below its minimum"), t)
+	}
+	if idleKWh > highestKWh {
+		m.goal(energy.Times(-1), -highestKWh, penalty, d.describeMiss("above its maximum"), t)
+	}
+	return energy
 }
 
-func (d store) advance(l DeviceState, op Operation, step forecast.Step) DeviceState {
-	outputKW := op.ElectricKW + op.HeatKW
-	drawn := outputKW / d.Efficiency
+func (d store) describeMiss(what string) func(kwh float64) string {
+	name := d.Name
+	return func(kwh float64) string { return fmt.Sprintf("%s is %.2f kWh %s", name, kwh, what) }
+}
+
+func (d store) advance(state DeviceState, op Operation, step forecast.Step) DeviceState {
+	outputKW := op.ElectricKW + op.HeatKW // one of the two is zero
+	drawnKW := outputKW / d.Efficiency
 	if outputKW < 0 {
-		drawn = outputKW * d.Efficiency
+		drawnKW = outputKW * d.Efficiency
 	}
-	return DeviceState{SOC: clamp(l.SOC*math.Pow(d.Retention, step.Hours())-drawn*step.Hours()/d.CapacityKWh, 0, 1)}
+	hours := step.Hours()
+	soc := state.SOC*math.Pow(d.Retention, hours) - drawnKW*hours/d.CapacityKWh
+	return DeviceState{SOC: clamp(soc, 0, 1)}
+}
+
+func (d heatStore) asTank(start DeviceState) tank {
+	return tank{
+		startKWh:   d.energyKWh(start.SOC),
+		endKWh:     d.energyKWh(d.SOC.End),
+		lowestKWh:  d.energyKWh(d.SOC.Min),
+		highestKWh: d.energyKWh(d.SOC.Max),
+		maxKW:      d.MaxKW,
+		efficiency: d.Efficiency,
+		retention:  d.Retention,
+		wearCost:   d.WearCost,
+	}
 }

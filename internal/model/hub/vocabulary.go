@@ -5,13 +5,14 @@ import (
 	"github.com/peerwatt/peerwatt/internal/solver/qp"
 )
 
+// carrier is a form of energy.
 type carrier int
 
 const (
 	electricity carrier = iota
 	heat
 	gas
-	carriers
+	carriers // how many there are
 )
 
 // power is a variable per step, in kW, from zero up to a limit.
@@ -20,9 +21,9 @@ type power struct {
 	limits []float64
 }
 
-func (p power) at(step int) qp.Var { return p.vars[step] }
+func (p power) at(t int) qp.Var { return p.vars[t] }
 
-// share is a power's part in a balance.
+// share is a power's part in a balance or in a cost: the power times the ratio.
 type share struct {
 	power power
 	ratio func(forecast.Step) float64
@@ -31,34 +32,37 @@ type share struct {
 // deviceModel is what a device states its equations with.
 type deviceModel struct {
 	*Model
-	device int
+	device int // its index in the hub
 	start  DeviceState
 
-	shares [carriers][]share // positive when the device supplies the hub
-	soc    []qp.Term         // of a store, at each step's end
-	serves []int             // of a flexible load: which of its needs each step is for, or -1
-	// It burns gasPerSquare times the square of this power, besides its shares.
+	shares   [carriers][]share // positive when the device supplies the hub
+	ownCosts []share           // each ratio is a price per kWh
+	// The device burns gasPerSquare times the square of this power, besides its shares.
 	squared      power
 	gasPerSquare float64
-	ownCosts     []share
-	// remember, if set, reads its state at a step's end.
-	remember func(s *qp.Solution, step int) *Memory
+	// A kind with a state sets readState, which fills in the parts of an operation that give
+	// the state at the end of step t.
+	readState func(s *qp.Solution, t int, op *Operation)
 }
 
 // power adds a power with a fixed limit.
 func (m *deviceModel) power(maxKW float64) power {
-	return m.powerUpTo(func(forecast.Step) float64 { return maxKW })
+	return m.powerByStep(func(int) float64 { return maxKW })
 }
 
 // powerUpTo adds a power whose limit depends on each step's conditions.
-func (m *deviceModel) powerUpTo(limit func(forecast.Step) float64) power {
-	return m.newPower(func(t int) float64 { return limit(m.steps[t]) })
+func (m *deviceModel) powerUpTo(limitKW func(forecast.Step) float64) power {
+	return m.powerByStep(func(t int) float64 { return limitKW(m.steps[t]) })
 }
 
-func (m *deviceModel) newPower(limit func(step int) float64) power {
-	p := power{make([]qp.Var, len(m.steps)), make([]float64, len(m.steps))}
+// powerByStep adds a power whose limit depends on each step's number.
+func (m *deviceModel) powerByStep(limitKW func(t int) float64) power {
+	p := power{
+		vars:   make([]qp.Var, len(m.steps)),
+		limits: make([]float64, len(m.steps)),
+	}
 	for t := range m.steps {
-		p.limits[t] = limit(t)
+		p.limits[t] = limitKW(t)
 		p.vars[t] = m.problem.Var(0, p.limits[t])
 	}
 	return p
@@ -69,7 +73,8 @@ func (m *deviceModel) known(value float64) qp.Var { return m.problem.Var(value, 
 
 // supplies puts ratio·p into the hub's balance of a carrier.
 func (m *deviceModel) supplies(c carrier, p power, ratio float64) {
-	m.shares[c] = append(m.shares[c], share{p, func(forecast.Step) float64 { return ratio }})
+	fixed := func(forecast.Step) float64 { return ratio }
+	m.shares[c] = append(m.shares[c], share{power: p, ratio: fixed})
 }
 
 // takes draws ratio·p from the hub's balance of a carrier.
@@ -77,12 +82,13 @@ func (m *deviceModel) takes(c carrier, p power, ratio float64) { m.supplies(c, p
 
 // takesBy is takes with a ratio that depends on each step's conditions.
 func (m *deviceModel) takesBy(c carrier, p power, ratio func(forecast.Step) float64) {
-	m.shares[c] = append(m.shares[c], share{p, func(s forecast.Step) float64 { return -ratio(s) }})
+	negated := func(step forecast.Step) float64 { return -ratio(step) }
+	m.shares[c] = append(m.shares[c], share{power: p, ratio: negated})
 }
 
 // costs adds a price per kWh that the hub bears itself, and pays to no one.
 func (m *deviceModel) costs(p power, price func(forecast.Step) float64) {
-	m.ownCosts = append(m.ownCosts, share{p, price})
+	m.ownCosts = append(m.ownCosts, share{power: p, ratio: price})
 	for t, step := range m.steps {
 		m.problem.Cost(p.at(t), price(step)*step.Hours())
 	}
@@ -90,13 +96,16 @@ func (m *deviceModel) costs(p power, price func(forecast.Step) float64) {
 
 // burnsSquare takes ratio·p² of gas.
 func (m *deviceModel) burnsSquare(p power, ratio float64) {
-	m.squared, m.gasPerSquare = p, ratio
-	for t, step := range m.steps { // a reward for it would not be convex
-		m.problem.Product(p.at(t), p.at(t), ratio*max(step.HubPrices(m.index).Gas, 0)*step.Hours())
+	m.squared = p
+	m.gasPerSquare = ratio
+	for t, step := range m.steps {
+		// A negative price would reward the square, and the problem would not be convex.
+		price := max(step.HubPrices(m.index).Gas, 0)
+		m.problem.Product(p.at(t), p.at(t), ratio*price*step.Hours())
 	}
 }
 
-// avoid breaks ties against a power that would waste energy when it is free.
+// avoid breaks ties against a power that would waste energy when energy is free.
 func (m *deviceModel) avoid(p power) {
 	for t, step := range m.steps {
 		m.problem.Cost(p.at(t), wasteTieBreak*m.prices.Typical*step.Hours())

@@ -1,0 +1,28 @@
+package hub
+
+import (
+	"time"
+
+	"github.com/peerwatt/peerwatt/config"
+)
+
+// constructor builds a device from its entry in the site file and the site's step, and returns it
+// with the state that it starts in. New gives the device its name.
+type constructor func(c config.Device, step time.Duration) (Device, DeviceState)
+
+// kinds has a line for each type of device that the site file accepts. All else about a kind is
+// in the file of its constructor.
+var kinds = map[string]constructor{
+	"battery":       newBattery,
+	"boiler":        newBoiler,
+	"chp":           newCHP,
+	"elastic_load":  newElasticLoad,
+	"flexible_load": newFlexibleLoad,
+	"generator":     newGenerator,
+	"heat_dump":     newHeatDump,
+	"heat_pump":     newHeatPump,
+	"heat_store":    newHeatStore,
+	"pv":            newPV,
+	"solar_thermal": newSolarThermal,
+	"state_space":   newStateSpace,
+}

@@ -1,0 +1,45 @@
+package hub
+
+import (
+	"math"
+
+	"github.com/peerwatt/peerwatt/forecast"
+)
+
+// Tie-breaks, in multiples of the typical price per kWh.
+const (
+	// wasteTieBreak keeps a hub from wasting energy where the waste is free.
+	wasteTieBreak = 2e-5
+	// spreadTieBreak keeps a hub from importing and exporting at once at equal
+	// prices, and from curtailing what it could give away.
+	spreadTieBreak = 1.5e-4
+)
+
+// PriceLevel gives tie-breaks and penalties a size, in the site's currency per kWh. Typical is
+// the mean over the steps of each step's largest price, without its sign. Highest is the maximum.
+type PriceLevel struct{ Typical, Highest float64 }
+
+// Level returns the price level of a horizon. If all prices are zero, the level is 1.
+func Level(steps []forecast.Step) PriceLevel {
+	var level PriceLevel
+	for _, s := range steps {
+		price := max(math.Abs(s.Buy), math.Abs(s.Sell), math.Abs(s.Gas))
+		level.Typical += price / float64(len(steps))
+		level.Highest = max(level.Highest, price)
+	}
+	if level.Highest == 0 {
+		return PriceLevel{Typical: 1, Highest: 1}
+	}
+	return level
+}
+
+// Retail returns the retailer's prices as plans take them. A sell price above the
+// buy price would make the problem unbounded.
+func (l PriceLevel) Retail(prices forecast.Prices) (buy, sell float64) {
+	spread := spreadTieBreak * l.Typical
+	sell = min(prices.Sell, prices.Buy)
+	if sell == 0 {
+		sell = spread
+	}
+	return max(prices.Buy, sell+spread), sell
+}
