@@ -1,128 +1,125 @@
 package emulator
 
 import (
-	"math"
-
-	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/forecast"
-	"github.com/peerwatt/peerwatt/internal/model/solar"
+	"github.com/peerwatt/peerwatt/internal/model/hub"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
-// device has one output, which its setpoint states. Its electricity, heat and
-// gas are multiples of that.
-type device struct {
-	config.Device
+// device is the physics of one device. Electricity and heat are positive when it supplies its hub,
+// and gas when it burns some. It may also be a heater, a stateful or a chargePoint.
+type device interface {
+	// follow sets the powers for a step, as near to a command as the device can get. A power that
+	// the command leaves out has the value 0.
+	follow(command wire.DeviceSetpoint, step forecast.Step)
+	electricKW() float64
+	heatKW() float64
+	gasKW() float64
+	// report returns what the device measures of itself.
+	report() wire.DeviceState
+}
+
+// heater is a device that its hub's thermostat can turn up or down, once it has followed its command.
+type heater interface {
+	// turn says when the thermostat calls on the device.
+	turn() thermostatTurn
+	// addHeat changes the heat by up to kw, and returns by how much it did.
+	addHeat(kw float64) float64
+}
+
+// thermostatTurn orders the ways to close the heat balance. Each way takes what the earlier ones
+// leave when they are at their limits.
+type thermostatTurn int
+
+const (
+	gasHeatTurn thermostatTurn = iota
+	electricHeatTurn
+	coolingTurn
+	solarHeatTurn
+	cogenerationTurn
+	storedHeatTurn
+)
+
+// stateful is a device whose state depends on the powers that the thermostat leaves it with.
+type stateful interface {
+	// advance moves the state to the step's end.
+	advance(step forecast.Step)
+}
+
+// chargePoint is a device at which sessions arrive.
+type chargePoint interface {
+	plugIn(session hub.Session)
+}
+
+// singleOutput is the part of a device that has one output between two limits. Its electricity,
+// heat and gas are multiples of that output.
+type singleOutput struct {
 	electricPerKW, heatPerKW, gasPerKW float64
-	solar                              bool
-	kwPerSun                           float64 // at 1000 W/m2
-
-	outputKW, lowestKW, highestKW float64
-	sunKW, storedKWh              float64
-	states                        []float64
-	charger
+	lowestKW, highestKW                float64
+	outputKW                           float64
 }
 
-func newDevice(spec config.Device) *device {
-	d := &device{Device: spec, highestKW: spec.MaxKW, storedKWh: spec.SOC.Start * spec.CapacityKWh}
-	switch spec.Type {
-	case "pv":
-		d.electricPerKW, d.solar, d.kwPerSun = 1, true, spec.PeakKW
-	case "solar_thermal":
-		d.heatPerKW, d.solar, d.kwPerSun = 1, true, spec.AreaM2*spec.Efficiency
-	case "chp":
-		d.electricPerKW, d.heatPerKW, d.gasPerKW = 1, spec.HeatEfficiency/spec.ElectricEfficiency, 1/spec.ElectricEfficiency
-	case "boiler":
-		d.heatPerKW, d.gasPerKW = 1, 1/spec.Efficiency
-	case "heat_pump":
-		d.heatPerKW, d.electricPerKW = 1, -1/spec.COP
-	case "heat_dump":
-		d.heatPerKW, d.lowestKW, d.highestKW = 1, -spec.MaxKW, 0
-	case "generator":
-		d.electricPerKW, d.gasPerKW = 1, spec.Fuel.Linear
-	case "state_space":
-		for _, state := range spec.StateSpace.States {
-			d.states = append(d.states, state.Start)
-		}
-	case "flexible_load", "elastic_load":
-		d.electricPerKW, d.lowestKW, d.highestKW = 1, -spec.MaxKW, 0
-	case "battery":
-		d.electricPerKW = 1
-	case "heat_store":
-		d.heatPerKW = 1
+func (o *singleOutput) electricKW() float64 { return o.electricPerKW * o.outputKW }
+func (o *singleOutput) heatKW() float64     { return o.heatPerKW * o.outputKW }
+func (o *singleOutput) gasKW() float64      { return o.gasPerKW * o.outputKW }
+
+// set moves the output as near to kw as its limits allow.
+func (o *singleOutput) set(kw float64) { o.outputKW = clamp(kw, o.lowestKW, o.highestKW) }
+
+func (o *singleOutput) addHeat(kw float64) float64 {
+	beforeKW := o.heatKW()
+	if o.heatPerKW != 0 {
+		o.set(o.outputKW + kw/o.heatPerKW)
 	}
-	return d
+	return o.heatKW() - beforeKW
 }
 
-func (d *device) isStore() bool       { return d.CapacityKWh > 0 }
-func (d *device) electricKW() float64 { return d.electricPerKW * d.outputKW }
-func (d *device) heatKW() float64     { return d.heatPerKW * d.outputKW }
-
-// follow sets the output as near to a command as the device can get.
-func (d *device) follow(command wire.DeviceSetpoint, weather forecast.Step) {
-	if d.StateSpace != nil || d.Engine != nil && d.Engine.Free {
-		d.obey(command)
-		return
-	}
-	if d.SupplyC != 0 { // a heat pump's work grows with the lift, which was from 7 °C when it was rated
-		d.electricPerKW = -min(max(d.SupplyC-weather.Temperature, 15)/(d.SupplyC-7)/d.COP, 1)
-	}
-	hours := weather.Hours()
-	wantedKW := command.HeatKW.Value
-	if d.electricPerKW == 1 {
-		wantedKW = command.ElectricKW.Value
-	}
-	switch {
-	case d.solar:
-		d.sunKW = d.yield(weather)
-		if d.highestKW = d.sunKW; command.LimitKW.Known {
-			d.highestKW = min(d.sunKW, max(command.LimitKW.Value, 0))
-		}
-		wantedKW = d.highestKW
-	case d.Type == "flexible_load":
-		wantedKW = -d.charge(command.ElectricKW, weather.From, weather.To)
-	case d.Engine != nil: // no thermostat moves it, and below its least load it stalls
-		if wantedKW = min(max(wantedKW, 0), d.MaxKW); wantedKW < 0.999*d.Engine.Region[0].ElectricKW {
-			wantedKW = 0
-		}
-		d.lowestKW, d.highestKW = wantedKW, wantedKW
-	case d.isStore(): // it protects its own band, as a battery's management does
-		d.storedKWh *= math.Pow(d.Retention, hours)
-		room, reserve := d.SOC.Max*d.CapacityKWh-d.storedKWh, d.storedKWh-d.SOC.Min*d.CapacityKWh
-		d.lowestKW = -min(d.MaxKW, max(room, 0)/d.Efficiency/hours)
-		d.highestKW = min(d.MaxKW, max(reserve, 0)*d.Efficiency/hours)
-	}
-	d.set(wantedKW)
-}
-
-func (d *device) yield(weather forecast.Step) float64 {
-	suns := weather.Irradiance / 1000
-	if d.Plane != nil {
-		suns = solar.OnPlane(*d.Plane, weather.From, weather.To, weather.Irradiance) / 1000
-	}
-	overheatK := weather.Temperature + 31.25*suns - 25
-	kw := max(d.kwPerSun*suns*(1+d.TemperatureCoefficient*overheatK), 0)
-	if d.InverterKW > 0 {
-		return min(kw, d.InverterKW)
-	}
-	return kw
-}
-
-func (d *device) set(kw float64) { d.outputKW = min(max(kw, d.lowestKW), d.highestKW) }
-
-// addHeat changes the heat by up to kw, and returns by how much it did.
-func (d *device) addHeat(kw float64) float64 {
-	before := d.heatKW()
-	if d.heatPerKW != 0 {
-		d.set(d.outputKW + kw/d.heatPerKW)
-	}
-	return d.heatKW() - before
-}
-
-// store moves a store's output in or out of it.
-func (d *device) store(hours float64) {
-	if d.isStore() {
-		moved := max(-d.outputKW, 0)*d.Efficiency - max(d.outputKW, 0)/d.Efficiency
-		d.storedKWh = min(max(d.storedKWh+moved*hours, 0), d.CapacityKWh)
+func (o *singleOutput) report() wire.DeviceState {
+	return wire.DeviceState{
+		ElectricKW: wire.Number{Value: o.electricKW(), Known: o.electricPerKW != 0},
+		HeatKW:     wire.Number{Value: o.heatKW(), Known: o.heatPerKW != 0},
 	}
 }
+
+// freeOutputs is the part of a device that gives each of its powers as commanded, without limits.
+type freeOutputs struct{ command wire.DeviceSetpoint }
+
+func (o *freeOutputs) follow(command wire.DeviceSetpoint, _ forecast.Step) { o.command = command }
+
+func (o *freeOutputs) electricKW() float64 { return o.command.ElectricKW.Value }
+func (o *freeOutputs) heatKW() float64     { return o.command.HeatKW.Value }
+func (o *freeOutputs) gasKW() float64      { return max(o.command.GasKW.Value, 0) }
+
+// report leaves out a power that is zero.
+func (o *freeOutputs) report() wire.DeviceState {
+	return wire.DeviceState{
+		ElectricKW: wire.Number{Value: o.electricKW(), Known: o.electricKW() != 0},
+		HeatKW:     wire.Number{Value: o.heatKW(), Known: o.heatKW() != 0},
+	}
+}
+
+// fullSun is the irradiance at which solar devices are rated, in W/m2.
+const fullSun = 1000
+
+// solarOutput is the part of a device that gives what the sun offers, unless it is limited.
+type solarOutput struct {
+	singleOutput
+	availableKW float64
+}
+
+func (o *solarOutput) harvest(availableKW float64, limitKW wire.Number) {
+	o.availableKW = availableKW
+	o.highestKW = availableKW
+	if limitKW.Known {
+		o.highestKW = min(availableKW, max(limitKW.Value, 0))
+	}
+	o.set(o.highestKW)
+}
+
+func (o *solarOutput) report() wire.DeviceState {
+	reported := o.singleOutput.report()
+	reported.AvailableKW = wire.Known(o.availableKW)
+	return reported
+}
+
+func clamp(v, low, high float64) float64 { return min(max(v, low), high) }

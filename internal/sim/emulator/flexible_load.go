@@ -3,45 +3,58 @@ package emulator
 import (
 	"time"
 
-	"github.com/peerwatt/peerwatt/internal/clearing/lookahead"
+	"github.com/peerwatt/peerwatt/config"
+	"github.com/peerwatt/peerwatt/forecast"
 	"github.com/peerwatt/peerwatt/internal/model/hub"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
-// charger is the part of a flexible load that others lack.
-type charger struct {
-	session      hub.Session
-	deliveredKWh float64
+// flexibleLoad is a charger. It takes electricity, so its output is negative.
+type flexibleLoad struct {
+	singleOutput
+	session      hub.Session // the last to arrive
+	deliveredKWh float64     // to that session
 }
 
-// arrive plugs in the loads that have come within some time, or at its end.
-func (e *Emulator) arrive(from, until time.Time) {
-	for h, p := range e.plants {
-		for i, d := range p.devices {
-			for _, s := range lookahead.Draw(e.community.Site, h, i, e.errors.Seed, from, until.Add(1)) {
-				if !s.Arrival.Equal(d.session.Arrival) {
-					d.charger = charger{session: s}
-				}
-			}
-		}
-	}
+func newFlexibleLoad(c config.Device, _ time.Duration) device {
+	return &flexibleLoad{singleOutput: singleOutput{electricPerKW: 1, lowestKW: -c.MaxKW}}
 }
 
-// charge returns the mean power that it takes. Without a command, that is all it can get.
-func (c *charger) charge(command wire.Number, from, to time.Time) float64 {
-	kw := c.session.MaxKW
-	if command.Known {
-		kw = min(max(-command.Value, 0), kw)
+// plugIn starts a session, unless it is the one that is plugged in already.
+func (d *flexibleLoad) plugIn(session hub.Session) {
+	if session.Arrival.Equal(d.session.Arrival) {
+		return
 	}
-	there := max(min(to.Sub(from), c.session.Deadline.Sub(from)), 0)
-	kwh := min(kw*there.Hours(), max(c.session.EnergyKWh-c.deliveredKWh, 0))
-	c.deliveredKWh += kwh
-	return kwh / to.Sub(from).Hours()
+	d.session = session
+	d.deliveredKWh = 0
 }
 
-func (c *charger) report(to *wire.DeviceState) {
-	if s := c.session; !s.Arrival.IsZero() {
-		to.Session = &wire.Session{Arrival: s.Arrival, Departure: s.Departure, Deadline: s.Deadline, EnergyKWh: wire.Known(s.EnergyKWh)}
-		to.DeliveredKWh = wire.Known(c.deliveredKWh)
+// follow charges until the session is complete or its deadline has come. Without a command, the
+// load takes all that it can get. The output is the mean over the step.
+func (d *flexibleLoad) follow(command wire.DeviceSetpoint, step forecast.Step) {
+	kw := d.session.MaxKW
+	if command.ElectricKW.Known {
+		kw = clamp(-command.ElectricKW.Value, 0, kw)
 	}
+	length := step.To.Sub(step.From)
+	pluggedIn := max(min(length, d.session.Deadline.Sub(step.From)), 0)
+	lackingKWh := max(d.session.EnergyKWh-d.deliveredKWh, 0)
+	kwh := min(kw*pluggedIn.Hours(), lackingKWh)
+	d.deliveredKWh += kwh
+	d.set(-kwh / length.Hours())
+}
+
+func (d *flexibleLoad) report() wire.DeviceState {
+	reported := d.singleOutput.report()
+	if d.session.Arrival.IsZero() {
+		return reported
+	}
+	reported.Session = &wire.Session{
+		Arrival:   d.session.Arrival,
+		Departure: d.session.Departure,
+		Deadline:  d.session.Deadline,
+		EnergyKWh: wire.Known(d.session.EnergyKWh),
+	}
+	reported.DeliveredKWh = wire.Known(d.deliveredKWh)
+	return reported
 }

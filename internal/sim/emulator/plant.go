@@ -1,6 +1,8 @@
 package emulator
 
 import (
+	"cmp"
+	"slices"
 	"time"
 
 	"github.com/peerwatt/peerwatt/config"
@@ -8,81 +10,106 @@ import (
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
-// thermostatOrder says which devices close the heat balance: the boiler, and
-// the others in turn when it is at a limit.
-var thermostatOrder = []string{"boiler", "heat_pump", "heat_dump", "solar_thermal", "chp", "heat_store"}
-
 // plant is one hub's devices and meters.
 type plant struct {
-	devices  []*device
+	devices  []namedDevice
+	heaters  []heater // in the thermostat's order
 	setpoint wire.Setpoint
-	step     time.Duration // the site's
 
 	hasRun                       bool
-	demand                       forecast.Demand
+	demand                       forecast.Demand // in the last run
 	importKWh, exportKWh, gasKWh float64
 }
 
+type namedDevice struct {
+	device
+	name string
+}
+
 func newPlant(h config.Hub, step time.Duration) *plant {
-	p := &plant{step: step}
-	for _, spec := range h.Devices {
-		p.devices = append(p.devices, newDevice(spec))
+	p := &plant{}
+	for _, entry := range h.Devices {
+		d := kinds[entry.Type](entry, step)
+		p.devices = append(p.devices, namedDevice{device: d, name: entry.Name})
+		if adjustable, ok := d.(heater); ok {
+			p.heaters = append(p.heaters, adjustable)
+		}
 	}
+	slices.SortStableFunc(p.heaters, func(a, b heater) int { return cmp.Compare(a.turn(), b.turn()) })
 	return p
 }
 
-// run follows the setpoint that holds halfway through some weather. Without one, the
-// sun is used and the thermostat alone does the rest. It returns the draw.
-func (p *plant) run(weather forecast.Step, demand forecast.Demand) (netKW float64) {
-	at, hours, lackKW := weather.From.Add(weather.To.Sub(weather.From)/2), weather.Hours(), demand.HeatKW
+// run plays a step, and returns the hub's draw from the feeder.
+func (p *plant) run(step forecast.Step, demand forecast.Demand) (netKW float64) {
+	p.followSetpoint(step)
+	p.runThermostat(demand.HeatKW)
 	for _, d := range p.devices {
-		var command wire.DeviceSetpoint
-		if p.setpoint.Holds(at) {
-			command = p.setpoint.Devices[d.Name]
-		}
-		d.follow(command, weather)
-		lackKW -= d.heatKW()
-	}
-	for _, kind := range thermostatOrder {
-		for _, d := range p.devices {
-			if d.Type == kind {
-				lackKW -= d.addHeat(lackKW)
-			}
+		if s, ok := d.device.(stateful); ok {
+			s.advance(step)
 		}
 	}
+	p.demand = demand
+	p.hasRun = true
+	return p.meter(demand.ElectricityKW, step.Hours())
+}
 
-	netKW = demand.ElectricityKW
+// followSetpoint commands the devices by the setpoint, if it holds halfway through the step.
+// Without a setpoint, the sun is used and the thermostat alone does the rest.
+func (p *plant) followSetpoint(step forecast.Step) {
+	halfway := step.From.Add(step.To.Sub(step.From) / 2)
+	var commands map[string]wire.DeviceSetpoint
+	if p.setpoint.Holds(halfway) {
+		commands = p.setpoint.Devices
+	}
 	for _, d := range p.devices {
-		if d.store(hours); d.StateSpace != nil {
-			d.evolve(weather, p.step)
-		}
+		d.follow(commands[d.name], step)
+	}
+}
+
+// runThermostat closes the heat balance, as far as the heaters can.
+func (p *plant) runThermostat(demandKW float64) {
+	lackingKW := demandKW
+	for _, d := range p.devices {
+		lackingKW -= d.heatKW()
+	}
+	for _, h := range p.heaters {
+		lackingKW -= h.addHeat(lackingKW)
+	}
+}
+
+// meter adds some hours at the present powers to the counters, and returns the hub's draw.
+func (p *plant) meter(demandKW, hours float64) (netKW float64) {
+	netKW = demandKW
+	for _, d := range p.devices {
 		netKW -= d.electricKW()
-		p.gasKWh += (d.gasPerKW + d.Fuel.Quadratic*d.outputKW) * d.outputKW * hours
+		p.gasKWh += d.gasKW() * hours
 	}
 	p.importKWh += max(netKW, 0) * hours
 	p.exportKWh += max(-netKW, 0) * hours
-	p.demand, p.hasRun = demand, true
 	return netKW
 }
 
-func (p *plant) state(now time.Time) wire.State {
-	power := func(kw float64, applies bool) wire.Number { return wire.Number{Value: kw, Known: applies && p.hasRun} }
-	s := wire.State{
-		Time: now, ElectricityKW: power(p.demand.ElectricityKW, true), HeatKW: power(p.demand.HeatKW, true),
-		Counters: wire.Counters{ImportKWh: wire.Known(p.importKWh), ExportKWh: wire.Known(p.exportKWh), GasKWh: wire.Known(p.gasKWh)},
-		Devices:  map[string]wire.DeviceState{},
+// report returns what the hub sends. Powers are means over the last run, and unknown before the first.
+func (p *plant) report(now time.Time) wire.State {
+	state := wire.State{
+		Time:          now,
+		ElectricityKW: wire.Number{Value: p.demand.ElectricityKW, Known: p.hasRun},
+		HeatKW:        wire.Number{Value: p.demand.HeatKW, Known: p.hasRun},
+		Counters: wire.Counters{
+			ImportKWh: wire.Known(p.importKWh),
+			ExportKWh: wire.Known(p.exportKWh),
+			GasKWh:    wire.Known(p.gasKWh),
+		},
+		Devices: map[string]wire.DeviceState{},
 	}
 	for _, d := range p.devices {
-		reported := wire.DeviceState{
-			ElectricKW: power(d.electricKW(), d.electricPerKW != 0), HeatKW: power(d.heatKW(), d.heatPerKW != 0),
-			AvailableKW: power(d.sunKW, d.solar),
+		reported := d.report()
+		if !p.hasRun {
+			reported.ElectricKW.Known = false
+			reported.HeatKW.Known = false
+			reported.AvailableKW.Known = false
 		}
-		if d.isStore() {
-			reported.SOC = wire.Known(d.storedKWh / d.CapacityKWh)
-		}
-		d.report(&reported)
-		d.reportStates(&reported)
-		s.Devices[d.Name] = reported
+		state.Devices[d.name] = reported
 	}
-	return s
+	return state
 }

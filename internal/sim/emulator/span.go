@@ -17,7 +17,7 @@ func (s Span) Within(t time.Time) time.Time {
 	return t
 }
 
-// Check finds out beforehand whether the site's files reach over the span.
+// Check finds out beforehand whether the site's files reach over the span, and over its last second.
 func (s Span) Check(c *community.Community) error {
 	if _, _, err := c.Forecast.Steps([]time.Time{s.From, s.To}); err != nil {
 		return err

@@ -4,35 +4,60 @@ import (
 	"slices"
 	"time"
 
+	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/forecast"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
-// obey gives a device with several outputs each as it is commanded.
-func (d *device) obey(command wire.DeviceSetpoint) {
-	d.electricPerKW, d.heatPerKW, d.gasPerKW = command.ElectricKW.Value, command.HeatKW.Value, max(command.GasKW.Value, 0)
-	d.outputKW, d.lowestKW, d.highestKW = 1, 1, 1
+// stateSpace is a linear device, whose states follow from its powers and the weather.
+type stateSpace struct {
+	freeOutputs
+	states   []config.State
+	values   []float64     // of the states
+	siteStep time.Duration // the time for which the states' coefficients are given
 }
 
-// evolve moves a state-space device's states on, by some share of the site's step.
-func (d *device) evolve(weather forecast.Step, step time.Duration) {
-	before := slices.Clone(d.states)
-	for i, state := range d.StateSpace.States {
-		n := state.Next
-		next := n.Constant + n.Temperature*weather.Temperature + n.Irradiance*weather.Irradiance + n.GasIn*d.gasPerKW +
-			n.ElectricIn*max(-d.electricKW(), 0) + n.ElectricOut*max(d.electricKW(), 0) + n.HeatIn*max(-d.heatKW(), 0) + n.HeatOut*max(d.heatKW(), 0)
-		for j, coefficient := range n.States {
-			next += coefficient * before[j]
-		}
-		d.states[i] += (next - before[i]) * weather.Hours() / step.Hours()
+func newStateSpace(c config.Device, step time.Duration) device {
+	d := &stateSpace{states: c.StateSpace.States, siteStep: step}
+	for _, state := range d.states {
+		d.values = append(d.values, state.Start)
+	}
+	return d
+}
+
+// advance takes each state a share of the way to its next value: the step's share of the site's step.
+func (d *stateSpace) advance(step forecast.Step) {
+	before := slices.Clone(d.values)
+	for i, state := range d.states {
+		next := d.evaluate(state.Next, before, step)
+		d.values[i] += (next - before[i]) * step.Hours() / d.siteStep.Hours()
 	}
 }
 
-func (d *device) reportStates(to *wire.DeviceState) {
-	for i, value := range d.states {
-		if i == 0 {
-			to.States = map[string]wire.Number{}
-		}
-		to.States[d.StateSpace.States[i].Name] = wire.Known(value)
+// evaluate returns a sum at some values of the states, the step's weather and the device's powers.
+func (d *stateSpace) evaluate(sum config.Sum, values []float64, step forecast.Step) float64 {
+	total := sum.Constant
+	total += sum.Temperature * step.Temperature
+	total += sum.Irradiance * step.Irradiance
+	total += sum.GasIn * d.gasKW()
+	total += sum.ElectricIn * max(-d.electricKW(), 0)
+	total += sum.ElectricOut * max(d.electricKW(), 0)
+	total += sum.HeatIn * max(-d.heatKW(), 0)
+	total += sum.HeatOut * max(d.heatKW(), 0)
+	for j, coefficient := range sum.States {
+		total += coefficient * values[j]
 	}
+	return total
+}
+
+func (d *stateSpace) report() wire.DeviceState {
+	reported := d.freeOutputs.report()
+	if len(d.states) == 0 {
+		return reported
+	}
+	reported.States = map[string]wire.Number{}
+	for i, state := range d.states {
+		reported.States[state.Name] = wire.Known(d.values[i])
+	}
+	return reported
 }
