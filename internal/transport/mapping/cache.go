@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/peerwatt/peerwatt/config"
@@ -15,175 +14,136 @@ import (
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
+// changeLead is how long before a power's change its old value is reported again, so
+// that the change reads as a jump.
+const changeLead = time.Millisecond
+
 // Cache holds the latest value of each of a site's signals.
 type Cache struct {
 	site    *config.Site
-	mapped  []*signal
+	signals []*signal
 	byTopic map[string][]*source
+	// changed holds the signals that a message has updated since the last call of News.
 	changed []*signal
 	own     map[string]*ownTopics // by hub
 }
 
-// signal is a measurement that is the sum of some sources.
-type signal struct {
-	hub, device, name string // hub is empty for the feeder
-	sources           []*source
-
-	reported   wire.Number
-	reportedAt time.Time
-}
-
-type source struct {
-	config.Source
-	signal *signal
-	value  wire.Number
-	at     time.Time
-	// retained is set for a value of unknown age, and fault for a payload without one.
-	retained bool
-	fault    error
-}
-
-// New returns a board on which every signal is silent.
+// New returns a cache in which every signal is silent.
 func New(site *config.Site) *Cache {
-	b := &Cache{site: site, byTopic: map[string][]*source{}, own: map[string]*ownTopics{}}
-	add := func(hub string, measurements []config.Measurement) {
-		for _, m := range measurements {
-			s := &signal{hub: hub, device: m.Device, name: m.Signal}
-			for _, spec := range m.Sources {
-				each := &source{Source: spec, signal: s}
-				s.sources, b.byTopic[spec.Topic] = append(s.sources, each), append(b.byTopic[spec.Topic], each)
-			}
-			b.mapped = append(b.mapped, s)
-		}
+	c := &Cache{
+		site:    site,
+		byTopic: map[string][]*source{},
+		own:     map[string]*ownTopics{},
 	}
-	for _, h := range site.Hubs {
-		add(h.Name, h.Measurements)
-		b.own[h.Name] = newOwnTopics(h)
+	for _, hub := range site.Hubs {
+		c.addSignals(hub.Name, hub.Measurements)
+		c.own[hub.Name] = newOwnTopics(hub)
 	}
 	if site.Feeder != nil {
-		add("", site.Feeder.Measurements)
+		c.addSignals(noHub, site.Feeder.Measurements)
 	}
-	return b
+	return c
 }
 
-// Inherit takes over what an earlier board knew of the same sources and hubs.
-func (b *Cache) Inherit(earlier *Cache) {
-	for topic, sources := range b.byTopic {
-		for _, s := range sources {
-			if i := slices.IndexFunc(earlier.byTopic[topic], func(e *source) bool { return e.Source == s.Source }); i >= 0 {
-				e := earlier.byTopic[topic][i]
-				s.value, s.at, s.retained, s.fault = e.value, e.at, e.retained, e.fault
+func (c *Cache) addSignals(hub string, measurements []config.Measurement) {
+	for _, measurement := range measurements {
+		sig := &signal{hub: hub, device: measurement.Device, name: measurement.Signal}
+		for _, spec := range measurement.Sources {
+			src := &source{Source: spec, signal: sig}
+			sig.sources = append(sig.sources, src)
+			c.byTopic[spec.Topic] = append(c.byTopic[spec.Topic], src)
+		}
+		c.signals = append(c.signals, sig)
+	}
+}
+
+// Inherit takes over what an earlier cache knew of the same sources and hubs.
+func (c *Cache) Inherit(earlier *Cache) {
+	for _, sources := range c.byTopic {
+		for _, src := range sources {
+			if old := earlier.findSource(src.Source); old != nil {
+				src.reading = old.reading
 			}
 		}
 	}
-	for hub, own := range b.own {
-		if e := earlier.own[hub]; e != nil {
-			own.heard = e.heard
+	for hub, own := range c.own {
+		if old := earlier.own[hub]; old != nil {
+			own.heardAt = old.heardAt
 		}
 	}
+}
+
+// findSource returns the first source with the given settings, or nil.
+func (c *Cache) findSource(spec config.Source) *source {
+	for _, src := range c.byTopic[spec.Topic] {
+		if src.Source == spec {
+			return src
+		}
+	}
+	return nil
 }
 
 // Topics lists the mapped topics.
-func (b *Cache) Topics() []string { return slices.Sorted(maps.Keys(b.byTopic)) }
+func (c *Cache) Topics() []string { return slices.Sorted(maps.Keys(c.byTopic)) }
 
 // Maps reports whether a topic is a mapped one.
-func (b *Cache) Maps(topic string) bool { return b.byTopic[topic] != nil }
+func (c *Cache) Maps(topic string) bool { return c.byTopic[topic] != nil }
 
 // Receive reads a message on a mapped topic. The error names the signals for which
-// it holds no value.
-func (b *Cache) Receive(topic string, data []byte, retained bool, now time.Time) error {
+// the message holds no value.
+func (c *Cache) Receive(topic string, data []byte, retained bool, now time.Time) error {
 	var faults []error
-	for _, s := range b.byTopic[topic] {
-		value, err := payload.Number(data, s.Path)
+	for _, src := range c.byTopic[topic] {
+		value, err := payload.Number(data, src.Path)
 		if err != nil {
-			faults = append(faults, fmt.Errorf("%s: %w", s.signal, err))
+			faults = append(faults, fmt.Errorf("%s: %w", src.signal, err))
 		}
-		// A partial update leaves the other values as they are, and a retained
-		// message is no news of one that is fresh.
-		if errors.Is(err, payload.ErrNoKey) && s.value.Known || retained && s.Timeout != config.Never && s.fresh(now) {
+		next := reading{
+			// Adding 0 drops the sign of a negative zero.
+			value:    wire.Number{Value: value*src.Factor + 0, Known: err == nil},
+			at:       now,
+			retained: retained,
+			fault:    err,
+		}
+		if src.ignores(next) {
 			continue
 		}
-		s.value, s.at, s.retained, s.fault = wire.Number{Value: value*s.Factor + 0, Known: err == nil}, now, retained, err
-		if !slices.Contains(b.changed, s.signal) {
-			b.changed = append(b.changed, s.signal)
+		src.reading = next
+		if !slices.Contains(c.changed, src.signal) {
+			c.changed = append(c.changed, src.signal)
 		}
 	}
 	return errors.Join(faults...)
 }
 
-// fresh reports whether the value still counts. One of unknown age does so only
-// where age does not matter.
-func (s *source) fresh(now time.Time) bool {
-	return s.value.Known && (s.Timeout == config.Never || !s.retained && now.Sub(s.at) < s.Timeout)
-}
-
-// News returns the states that the messages since its last call amount to.
-func (b *Cache) News(now time.Time) []wire.Report {
+// News returns a report for each signal that a message has updated since the last call.
+func (c *Cache) News(now time.Time) []wire.Report {
 	var reports []wire.Report
-	for _, s := range b.changed {
-		// A power that is sent on change held until this moment.
-		if s.isPower() && s.onChange() && s.reported.Known && now.Sub(s.reportedAt) < min(b.site.Step, s.sources[0].Timeout) {
-			reports = append(reports, s.report(s.reported, now.Add(-time.Millisecond)))
+	for _, sig := range c.changed {
+		if sig.heldUntil(now, c.site.Step) {
+			reports = append(reports, sig.report(now.Add(-changeLead)))
 		}
-		if s.reported = s.sum(now); s.reported.Known {
-			reports = append(reports, s.report(s.reported, now))
+		sig.total = sig.sum(now)
+		if sig.total.Known {
+			reports = append(reports, sig.report(now))
 		}
 	}
-	b.changed = b.changed[:0]
+	c.changed = c.changed[:0]
 	return reports
 }
 
 // Unchanged repeats the values that are sent on change, as their silence says
-// that they still hold. A counter or a state of charge is repeated only after a
-// whole step, so that one which does report in time is not mistaken for idle.
-func (b *Cache) Unchanged(now time.Time) []wire.Report {
+// that they still hold.
+func (c *Cache) Unchanged(now time.Time) []wire.Report {
 	var reports []wire.Report
-	for _, s := range b.mapped {
-		every := b.site.Step
-		if s.isPower() {
-			every = min(every/2, time.Minute)
+	for _, sig := range c.signals {
+		if !sig.sentOnChange() || now.Sub(sig.reportedAt) < sig.repeatInterval(c.site.Step) {
+			continue
 		}
-		if s.onChange() && now.Sub(s.reportedAt) >= every {
-			if s.reported = s.sum(now); s.reported.Known {
-				reports = append(reports, s.report(s.reported, now))
-			}
+		sig.total = sig.sum(now)
+		if sig.total.Known {
+			reports = append(reports, sig.report(now))
 		}
 	}
 	return reports
 }
-
-func (s *signal) isPower() bool { return strings.HasSuffix(s.name, "_kw") }
-
-func (s *signal) onChange() bool {
-	return !slices.ContainsFunc(s.sources, func(each *source) bool { return !each.OnChange })
-}
-
-func (s *signal) sum(now time.Time) wire.Number {
-	total := 0.0
-	for _, each := range s.sources {
-		if !each.fresh(now) {
-			return wire.Number{}
-		}
-		total += each.value.Value
-	}
-	return wire.Known(total)
-}
-
-func (s *signal) report(n wire.Number, at time.Time) wire.Report {
-	s.reportedAt = at
-	if s.hub == "" {
-		return wire.Report{Kind: wire.FeederReport, State: wire.State{Time: at}, FeederImportKW: n}
-	}
-	r := wire.Report{Kind: wire.HubReport, Hub: s.hub, State: wire.State{Time: at}}
-	r.Set(s.device, s.name, n)
-	return r
-}
-
-func (s *signal) String() string {
-	if s.hub == "" {
-		return "the feeder's " + s.name
-	}
-	return "hub " + s.hub + ", " + path(s.device, s.name)
-}
-
-func path(device, signal string) string { return strings.TrimPrefix(device+"."+signal, ".") }

@@ -15,7 +15,7 @@ import (
 
 func minute(m int) time.Time { return time.Date(2025, time.May, 5, 0, m, 0, 0, time.UTC) }
 
-// rig is a board for one hub with some measurements, in steps of 15 minutes.
+// rig is a cache for one hub with some measurements, in steps of 15 minutes.
 type rig struct {
 	*Cache
 	t *testing.T

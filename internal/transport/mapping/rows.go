@@ -5,7 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
@@ -13,98 +12,69 @@ import (
 type Row struct {
 	Hub, Signal, Topic string
 	Value              wire.Number
-	// At is when the value came. It is zero if that is unknown.
+	// At is when the value came. It is zero if the value's age is unknown.
 	At time.Time
 	// Problem is empty while the value counts.
 	Problem string
 }
 
-// ownTopics is what a hub has said on its state and meter topics.
-type ownTopics struct {
-	devices []string
-	heard   time.Time
-	rows    []Row
-}
-
-func newOwnTopics(h config.Hub) *ownTopics {
-	o := &ownTopics{devices: []string{""}}
-	for _, d := range h.Devices {
-		o.devices = append(o.devices, d.Name)
-	}
-	return o
-}
-
-// Note takes a state that came on one of its hub's own topics.
-func (b *Cache) Note(topic string, r wire.Report) {
-	o := b.own[r.Hub]
-	if r.Kind != wire.HubReport || r.Time.Before(o.heard) {
-		return
-	}
-	o.heard = r.Time
-	for _, device := range o.devices {
-		for signal, n := range r.Values(device) {
-			row := Row{Hub: r.Hub, Signal: path(device, signal), Topic: topic, Value: n, At: r.Time}
-			if i := slices.IndexFunc(o.rows, func(each Row) bool { return each.Signal == row.Signal }); i >= 0 {
-				o.rows[i] = row
-			} else {
-				o.rows = append(o.rows, row)
-			}
-		}
-	}
-}
+// The problems of a Row, besides the fault of a payload.
+const (
+	problemSilent   = "silent"
+	problemStale    = "stale"
+	problemRetained = "retained, and so of unknown age"
+)
 
 // Rows lists every mapped source, and what the hubs have sent on their own topics.
-func (b *Cache) Rows(now time.Time) []Row {
-	mapped := map[string][]Row{}
-	for _, s := range b.mapped {
-		for _, each := range s.sources {
-			mapped[s.hub] = append(mapped[s.hub], each.row(now))
+// The rows go hub by hub, and the feeder's come last.
+func (c *Cache) Rows(now time.Time) []Row {
+	mappedByHub := map[string][]Row{}
+	for _, sig := range c.signals {
+		for _, src := range sig.sources {
+			mappedByHub[sig.hub] = append(mappedByHub[sig.hub], src.row(now))
 		}
 	}
 	var rows []Row
-	for _, h := range b.site.Hubs {
-		o := b.own[h.Name]
-		for _, row := range o.rows {
-			if now.Sub(row.At) >= h.Timeout {
-				row.Problem = "stale"
-			}
-			rows = append(rows, row)
-		}
-		if len(o.rows)+len(h.Measurements) == 0 && (o.heard.IsZero() || now.Sub(o.heard) >= h.Timeout) {
-			row := Row{Hub: h.Name, Signal: "state", Topic: wire.Topics(b.site.Name).State(h.Name), Problem: "silent"}
-			if h.Private {
-				row.Signal, row.Topic = "meter", wire.Topics(b.site.Name).Meter(h.Name)
-			}
-			rows = append(rows, row)
-		}
-		rows = append(rows, mapped[h.Name]...)
+	for _, hub := range c.site.Hubs {
+		rows = append(rows, c.ownRows(hub, now)...)
+		rows = append(rows, mappedByHub[hub.Name]...)
 	}
-	return append(rows, mapped[""]...)
+	return append(rows, mappedByHub[noHub]...)
 }
 
 func (s *source) row(now time.Time) Row {
-	row := Row{Hub: s.signal.hub, Signal: path(s.signal.device, s.signal.name), Topic: s.Topic, Value: s.value}
+	row := Row{
+		Hub:     s.signal.hub,
+		Signal:  qualifiedName(s.signal.device, s.signal.name),
+		Topic:   s.Topic,
+		Value:   s.value,
+		Problem: s.problem(now),
+	}
 	if !s.retained {
 		row.At = s.at
-	}
-	switch {
-	case s.fresh(now):
-	case s.fault != nil:
-		row.Problem = s.fault.Error()
-	case s.at.IsZero():
-		row.Problem = "silent"
-	case s.retained:
-		row.Problem = "retained, and so of unknown age"
-	default:
-		row.Problem = "stale"
 	}
 	return row
 }
 
+// problem says why the source's value does not count. It is empty if the value counts.
+func (s *source) problem(now time.Time) string {
+	switch {
+	case s.fresh(now):
+		return ""
+	case s.fault != nil:
+		return s.fault.Error()
+	case s.at.IsZero():
+		return problemSilent
+	case s.retained:
+		return problemRetained
+	}
+	return problemStale
+}
+
 // Silent lists the topics on which some signal has no value that counts.
-func (b *Cache) Silent(now time.Time) []string {
+func (c *Cache) Silent(now time.Time) []string {
 	topics := []string{}
-	for _, row := range b.Rows(now) {
+	for _, row := range c.Rows(now) {
 		if row.Problem != "" {
 			topics = append(topics, row.Topic)
 		}
@@ -113,12 +83,20 @@ func (b *Cache) Silent(now time.Time) []string {
 	return slices.Compact(topics)
 }
 
-// Warnings names the mapped signals of the hubs for which an estimate stands in.
-func (b *Cache) Warnings(now time.Time) []string {
+// Warnings names each of the hubs' mapped signals for which an estimate stands in,
+// with the first of its sources that has no value.
+func (c *Cache) Warnings(now time.Time) []string {
+	const format = "%s has no value from %s (%s), so an estimate stands in"
 	var warnings []string
-	for _, s := range b.mapped {
-		if i := slices.IndexFunc(s.sources, func(each *source) bool { return !each.fresh(now) }); i >= 0 && s.hub != "" {
-			warnings = append(warnings, fmt.Sprintf("%s has no value from %s (%s), so an estimate stands in", s, s.sources[i].Topic, s.sources[i].row(now).Problem))
+	for _, sig := range c.signals {
+		if sig.hub == noHub {
+			continue
+		}
+		for _, src := range sig.sources {
+			if !src.fresh(now) {
+				warnings = append(warnings, fmt.Sprintf(format, sig, src.Topic, src.problem(now)))
+				break
+			}
 		}
 	}
 	return warnings

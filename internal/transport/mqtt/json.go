@@ -6,14 +6,15 @@ import (
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
-// message is one of those that a site's own topics carry.
-type message interface {
-	wire.State | wire.Setpoint | wire.Clock | wire.Health | wire.Summary | wire.Roster | wire.Request | wire.Reply
+// siteMessage lists the messages that are sent on a site's own topics.
+type siteMessage interface {
+	wire.State | wire.Setpoint | wire.Clock | wire.Health | wire.Summary |
+		wire.Roster | wire.Request | wire.Reply
 }
 
 // SendJSON encodes a message for a link's Publish or Retain.
-func SendJSON[M message](send func(topic string, payload []byte) error, topic string, m M) error {
-	payload, err := json.Marshal(m)
+func SendJSON[M siteMessage](send func(topic string, payload []byte) error, topic string, message M) error {
+	payload, err := json.Marshal(message)
 	if err != nil {
 		return err
 	}

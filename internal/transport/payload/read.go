@@ -15,46 +15,57 @@ import (
 // maxDepth is how deeply JSON may nest.
 const maxDepth = 32
 
-// The reasons for which Number finds none. None quotes the payload, so a fault
+// The reasons why Number finds no number. They do not quote the payload, so a fault
 // that recurs reads the same.
 var (
 	ErrNoKey    = errors.New("the payload has nothing at this path")
 	ErrNoNumber = errors.New("the value is not a number")
 )
 
-// nonNumbers matches a string, or else the NaN and infinities that Python and
-// some firmware write into JSON.
-var nonNumbers = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|(?i:-?(?:nan|infinity|inf))`)
+// stringOrNonFinite matches a JSON string, or else the NaN and infinities that
+// Python and some firmware write into JSON. Matching strings keeps their text safe.
+var stringOrNonFinite = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|(?i:-?(?:nan|infinity|inf))`)
 
-// JSON checks a payload against the limits, and quotes its NaNs so that the
-// values beside them can be read.
+// JSON checks how deeply a payload nests, and quotes its NaNs and infinities so that
+// the values beside them can be read.
 func JSON(data []byte) ([]byte, error) {
-	depth, quoted, escaped := 0, false, false
-	for _, c := range data {
-		switch {
-		case escaped:
-			escaped = false
-		case quoted:
-			quoted, escaped = c != '"', c == '\\'
-		case c == '"':
-			quoted = true
-		case c == '}' || c == ']':
-			depth--
-		case c == '{' || c == '[':
-			if depth++; depth > maxDepth {
-				return nil, fmt.Errorf("the payload nests more than %d levels deep", maxDepth)
-			}
-		}
+	if nestsTooDeeply(data) {
+		return nil, fmt.Errorf("the payload nests more than %d levels deep", maxDepth)
 	}
 	if json.Valid(data) {
 		return data, nil
 	}
-	return nonNumbers.ReplaceAllFunc(data, func(match []byte) []byte {
+	return stringOrNonFinite.ReplaceAllFunc(data, func(match []byte) []byte {
 		if match[0] == '"' {
 			return match
 		}
 		return []byte(`"NaN"`)
 	}), nil
+}
+
+func nestsTooDeeply(data []byte) bool {
+	depth := 0
+	inString := false
+	escaped := false
+	for _, c := range data {
+		switch {
+		case escaped:
+			escaped = false
+		case inString:
+			inString = c != '"'
+			escaped = c == '\\'
+		case c == '"':
+			inString = true
+		case c == '}' || c == ']':
+			depth--
+		case c == '{' || c == '[':
+			depth++
+			if depth > maxDepth {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // Number returns the number at a path of keys and array indices, joined by dots.
@@ -65,41 +76,63 @@ func Number(data []byte, path string) (float64, error) {
 		return 0, err
 	}
 	for path != "" {
-		if data, path, err = descend(data, path); err != nil {
+		data, path, err = descend(data, path)
+		if err != nil {
 			return 0, err
 		}
 	}
-	parts := []json.RawMessage{bytes.TrimSpace(data)}
-	if bytes.HasPrefix(parts[0], []byte("[")) {
-		if parts = nil; json.Unmarshal(data, &parts) != nil || len(parts) == 0 {
-			return 0, ErrNoNumber
-		}
+
+	value := bytes.TrimSpace(data)
+	if !bytes.HasPrefix(value, []byte("[")) {
+		return sum(value)
 	}
-	sum := 0.0
-	for _, part := range parts {
-		var n wire.Number
-		if n.UnmarshalJSON(part) != nil || !n.Known {
-			return 0, ErrNoNumber
-		}
-		sum += n.Value
+	var elements []json.RawMessage
+	if err := json.Unmarshal(data, &elements); err != nil || len(elements) == 0 {
+		return 0, ErrNoNumber
 	}
-	return sum, nil
+	return sum(elements...)
 }
 
-// descend follows a path's first step. A key may itself hold dots.
-func descend(data []byte, path string) (inner []byte, rest string, err error) {
-	var object map[string]json.RawMessage
-	var array []json.RawMessage
-	key, rest, _ := strings.Cut(path, ".")
-	if json.Unmarshal(data, &array) == nil && array != nil {
-		if i, err := strconv.Atoi(key); err == nil && i >= 0 && i < len(array) {
-			return array[i], rest, nil
+// sum adds up JSON values, each of which must be a number.
+func sum(values ...json.RawMessage) (float64, error) {
+	total := 0.0
+	for _, value := range values {
+		var n wire.Number
+		if err := n.UnmarshalJSON(value); err != nil || !n.Known {
+			return 0, ErrNoNumber
 		}
+		total += n.Value
+	}
+	return total, nil
+}
+
+// descend follows a path's first step, and returns the JSON that it finds there
+// with the rest of the path.
+func descend(data []byte, path string) (inner []byte, rest string, err error) {
+	var array []json.RawMessage
+	if err := json.Unmarshal(data, &array); err == nil && array != nil {
+		return descendArray(array, path)
+	}
+	var object map[string]json.RawMessage
+	if err := json.Unmarshal(data, &object); err == nil && object != nil {
+		return descendObject(object, path)
+	}
+	return nil, "", ErrNoNumber
+}
+
+func descendArray(array []json.RawMessage, path string) (inner []byte, rest string, err error) {
+	first, rest, _ := strings.Cut(path, ".")
+	index, err := strconv.Atoi(first)
+	if err != nil || index < 0 || index >= len(array) {
 		return nil, "", ErrNoKey
 	}
-	if json.Unmarshal(data, &object) != nil || object == nil {
-		return nil, "", ErrNoNumber
-	}
+	return array[index], rest, nil
+}
+
+// descendObject takes the shortest start of the path that is a key, as a key may
+// itself hold dots.
+func descendObject(object map[string]json.RawMessage, path string) (inner []byte, rest string, err error) {
+	key, rest, _ := strings.Cut(path, ".")
 	for object[key] == nil {
 		if rest == "" {
 			return nil, "", ErrNoKey

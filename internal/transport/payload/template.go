@@ -1,4 +1,3 @@
-// Package payload reads and writes the payloads of other makers' devices.
 package payload
 
 import (
@@ -10,38 +9,39 @@ import (
 	"text/template"
 )
 
-// MaxSize is the longest payload that is read or written, in bytes.
-const MaxSize = 64 << 10
-
 // Template makes a command's payload.
 type Template struct{ template *template.Template }
 
-// number prints without an exponent, which devices do not read.
-type number float64
+// plainNumber prints without an exponent, which devices do not read.
+type plainNumber float64
 
-func (n number) String() string { return strconv.FormatFloat(float64(n), 'f', -1, 64) }
+func (n plainNumber) String() string { return strconv.FormatFloat(float64(n), 'f', -1, 64) }
 
-// fields is what a template can refer to.
-type fields struct {
-	Value number
+// templateData is what a template can refer to.
+type templateData struct {
+	Value plainNumber
 	// Seconds is how long the setpoint still holds, and 0 for the safe value.
 	Seconds int
 }
 
-// loops matches the actions that could keep a template running for ever.
-var loops = regexp.MustCompile(`\{\{-?\s*(range|template|block|define)\b`)
+// loopingActions matches the actions that could keep a template running for ever.
+var loopingActions = regexp.MustCompile(`\{\{-?\s*(range|template|block|define)\b`)
+
+// trialValues take a template through its branches on zero and on either sign, and
+// through long numbers.
+var trialValues = []float64{0, 1e9, -1e9}
 
 // ParseTemplate reads a text/template, and tries it out.
 func ParseTemplate(text string) (Template, error) {
-	if loops.MatchString(text) {
+	if loopingActions.MatchString(text) {
 		return Template{}, errors.New("a payload cannot use range, or other templates")
 	}
 	parsed, err := template.New("payload").Parse(text)
 	if err != nil {
 		return Template{}, err
 	}
-	t := Template{parsed}
-	for _, value := range []float64{0, 1e9, -1e9} {
+	t := Template{template: parsed}
+	for _, value := range trialValues {
 		if _, err := t.Render(value, 0, int(math.Abs(value))); err != nil {
 			return Template{}, err
 		}
@@ -49,14 +49,19 @@ func ParseTemplate(text string) (Template, error) {
 	return t, nil
 }
 
-// Render fills in a value, rounded to some decimals.
+// Render fills in a value, rounded to the given decimals, and the seconds for which
+// the value holds.
 func (t Template) Render(value float64, decimals, seconds int) ([]byte, error) {
-	scale, out := math.Pow10(decimals), &boundedText{}
+	scale := math.Pow10(decimals)
 	// Adding 0 drops the sign of a negative zero.
-	err := t.template.Execute(out, fields{number(math.Round(value*scale)/scale + 0), seconds})
+	rounded := math.Round(value*scale)/scale + 0
+
+	var out boundedText
+	err := t.template.Execute(&out, templateData{Value: plainNumber(rounded), Seconds: seconds})
 	return []byte(out.text.String()), err
 }
 
+// boundedText is a writer that refuses to grow beyond MaxSize.
 type boundedText struct{ text strings.Builder }
 
 func (b *boundedText) Write(p []byte) (int, error) {

@@ -8,30 +8,41 @@ import (
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
-// Ask is that of wire.Agents.
-func (b *Client) Ask(ctx context.Context, requests map[string]wire.Request) map[string]wire.Reply {
-	if b.agents == nil {
+// Ask sends each named hub's agent its request, and returns the valid replies that
+// came in time, by hub. It implements wire.Agents.
+func (c *Client) Ask(ctx context.Context, requests map[string]wire.Request) map[string]wire.Reply {
+	if c.agents == nil {
 		return nil
 	}
-	return b.agents.Ask(ctx, requests)
+	return c.agents.Ask(ctx, requests)
 }
 
 // Order sends the private hubs their orders, and reports whether some went out.
-func (b *Client) Order(orders map[string]wire.Order) (sent bool, err error) {
+func (c *Client) Order(orders map[string]wire.Order) (sent bool, err error) {
 	for hub, order := range orders {
-		failure := b.agents.Order(hub, order)
-		sent, err = sent || failure == nil, errors.Join(err, failure)
+		sendErr := c.agents.Order(hub, order)
+		if sendErr == nil {
+			sent = true
+		}
+		err = errors.Join(err, sendErr)
 	}
 	return sent, err
 }
 
 // SendRoster tells agents whether they are expected, retained.
-func (b *Client) SendRoster(externalClock bool) error {
-	roster := wire.Roster{PrivateHubs: append([]string{}, b.community.Private()...), ModelledHubs: []string{}, ExternalClock: externalClock}
-	for _, h := range b.community.Hubs {
-		if !h.Private {
-			roster.ModelledHubs = append(roster.ModelledHubs, h.Name)
+func (c *Client) SendRoster(externalClock bool) error {
+	// The lists are never nil, which JSON would show as null.
+	roster := wire.Roster{
+		PrivateHubs:   []string{},
+		ModelledHubs:  []string{},
+		ExternalClock: externalClock,
+	}
+	for _, hub := range c.community.Hubs {
+		if hub.Private {
+			roster.PrivateHubs = append(roster.PrivateHubs, hub.Name)
+		} else {
+			roster.ModelledHubs = append(roster.ModelledHubs, hub.Name)
 		}
 	}
-	return mqtt.SendJSON(b.link.Retain, b.topics.Roster(), roster)
+	return mqtt.SendJSON(c.link.Retain, c.topics.Roster(), roster)
 }

@@ -1,11 +1,9 @@
-// Package sitemqtt is the daemon's side of a site's MQTT topics, its own and the mapped.
+// Package sitemqtt is the daemon's side of a site's MQTT topics: peerwatt's own, and
+// the mapped topics of other makers' devices.
 package sitemqtt
 
 import (
 	"crypto/rand"
-	"encoding/json"
-	"errors"
-	"fmt"
 	"log/slog"
 	"slices"
 	"time"
@@ -14,17 +12,19 @@ import (
 	"github.com/peerwatt/peerwatt/internal/transport/agentrpc"
 	"github.com/peerwatt/peerwatt/internal/transport/mapping"
 	"github.com/peerwatt/peerwatt/internal/transport/mqtt"
-	"github.com/peerwatt/peerwatt/internal/transport/payload"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
-// Role says whose side of the topics a bus is.
+// clientIDSuffixLength fills a client ID to the 23 bytes that every broker must take.
+const clientIDSuffixLength = 14
+
+// Role says whose side of the topics a Client takes.
 type Role int
 
 const (
 	// Coordinator is the site's daemon. Only it has a status, and reaches the agents.
 	Coordinator Role = iota
-	// Listener hears what the coordinator does.
+	// Listener hears the same reports as the coordinator, and commands nothing.
 	Listener
 	// Agent hears and commands its one hub.
 	Agent
@@ -39,7 +39,8 @@ type Options struct {
 	Log      *slog.Logger
 }
 
-// Client is not safe for concurrent use.
+// Client is a connection to a site's topics, with a cache of the signals that come
+// on them. It is not safe for concurrent use.
 type Client struct {
 	*mapping.Cache
 
@@ -48,159 +49,135 @@ type Client struct {
 	topics    wire.Topics
 	link      *mqtt.Link
 	agents    *agentrpc.Coordinator // nil where no hub can be private
-	// keptAlive says when each keepalive was last sent, by topic.
-	keptAlive map[string]time.Time
+	// keepaliveSentAt says when each keepalive was last sent, by topic.
+	keepaliveSentAt map[string]time.Time
 }
 
 // Connect starts to join a broker, and keeps the status up to date until Close.
-func Connect(c *community.Community, o Options) (*Client, error) {
-	b := &Client{Cache: mapping.New(c.Site), options: o, community: c, topics: wire.Topics(c.Site.Name)}
-	if err := b.dial(); err != nil {
+func Connect(comm *community.Community, options Options) (*Client, error) {
+	c := &Client{
+		Cache:     mapping.New(comm.Site),
+		options:   options,
+		community: comm,
+		topics:    wire.Topics(comm.Site.Name),
+	}
+	if err := c.dial(); err != nil {
 		return nil, err
 	}
-	return b, nil
+	return c, nil
 }
 
-func (b *Client) dial() error {
-	t, private := b.topics, b.community.Private()
-	o := mqtt.Options{
-		Access: b.options.Access, ClientID: "peerwatt-" + b.community.Site.Name, Throttle: b.options.Throttle, Log: b.options.Log,
-		Subscribe: b.subscriptions(),
-	}
-	// A fixed ID lets a restarted daemon replace its dead connection, before that one's
-	// will can come late. A hub could use it to do the same, where that is not needed.
-	if b.options.Role != Coordinator || o.Access.URL == "" {
-		o.ClientID = "peerwatt-" + rand.Text()[:14]
-	}
-	if b.options.Role == Coordinator {
-		o.Presence = &mqtt.Presence{Topic: t.Status(), Online: wire.Online, Offline: wire.Offline}
-	}
-	b.Greet()
-	link, err := mqtt.Dial(o)
+// dial opens the link, and for a coordinator that may have agents a second link to them.
+func (c *Client) dial() error {
+	c.Greet()
+	link, err := mqtt.Dial(c.linkOptions())
 	if err != nil {
 		return err
 	}
-	if b.link = link; b.options.Role == Coordinator && b.community.Site.Market.Clearing != "central" {
-		b.agents, err = agentrpc.Coordinate(b.community.Site, private, o.Access, o.Log)
+	c.link = link
+
+	site := c.community.Site
+	if c.options.Role != Coordinator || site.Market.Clearing == "central" {
+		return nil
 	}
+	c.agents, err = agentrpc.Coordinate(site, c.community.Private(), c.options.Access, c.options.Log)
 	return err
 }
 
-// subscriptions leaves out the states of private hubs.
-func (b *Client) subscriptions() []string {
-	t, hubs := b.topics, b.community.Hubs
-	topics := []string{t.State(wire.AnyHub), t.Meter(wire.AnyHub), t.Feeder(), t.Clock()}
-	if b.options.Role == Agent {
-		topics = []string{t.State(hubs[0].Name), t.Meter(hubs[0].Name), t.Clock()}
-	} else if b.community.Private() != nil {
-		topics = topics[1:]
-		for _, h := range hubs {
-			if !h.Private {
-				topics = append(topics, t.State(h.Name))
+func (c *Client) linkOptions() mqtt.Options {
+	options := mqtt.Options{
+		Access:    c.options.Access,
+		ClientID:  c.clientID(),
+		Subscribe: c.subscriptions(),
+		Throttle:  c.options.Throttle,
+		Log:       c.options.Log,
+	}
+	if c.options.Role == Coordinator {
+		options.Presence = &mqtt.Presence{Topic: c.topics.Status(), Online: wire.Online, Offline: wire.Offline}
+	}
+	return options
+}
+
+// clientID is fixed for a coordinator at an external broker, so that a restarted
+// daemon replaces its dead connection before that connection's will can come late.
+// Any other ID is random, as a hub that knew the ID could use it to displace the client.
+func (c *Client) clientID() string {
+	externalBroker := c.options.Access.URL != ""
+	if c.options.Role == Coordinator && externalBroker {
+		return "peerwatt-" + c.community.Site.Name
+	}
+	return "peerwatt-" + rand.Text()[:clientIDSuffixLength]
+}
+
+// subscriptions lists all topic filters that the client's role needs.
+func (c *Client) subscriptions() []string {
+	filters := c.reportFilters()
+	if c.options.Role != Listener {
+		for _, series := range c.community.Forecast.Feeds() {
+			if series.Spec.Feed.Provider == "mqtt" {
+				filters = append(filters, c.topics.Forecast(series.Name))
 			}
 		}
 	}
-	for _, fed := range b.community.Forecast.Feeds() {
-		if fed.Spec.Feed.Provider == "mqtt" && b.options.Role != Listener {
-			topics = append(topics, t.Forecast(fed.Name))
-		}
-	}
-	return append(topics, b.Topics()...)
+	return append(filters, c.Topics()...)
 }
 
-// Change follows a changed site. If it returns true, the topics have changed too,
-// and it takes a Redial to hear them.
-func (b *Client) Change(c *community.Community) (redial bool) {
-	board := mapping.New(c.Site)
-	board.Inherit(b.Cache)
-	old, topics := b.community, b.subscriptions()
-	b.community, b.Cache = c, board
-	b.Greet()
-	return !slices.Equal(topics, b.subscriptions()) || !slices.Equal(old.Private(), c.Private()) ||
-		old.Site.Market.Clearing != c.Site.Market.Clearing || b.agents != nil && agentrpc.Deadline(old.Site) != agentrpc.Deadline(c.Site)
+// reportFilters lists the filters for the messages that Decode reads. Only its agent
+// subscribes to a private hub's state.
+func (c *Client) reportFilters() []string {
+	topics := c.topics
+	if c.options.Role == Agent {
+		hub := c.community.Hubs[0].Name
+		return []string{topics.State(hub), topics.Meter(hub), topics.Clock()}
+	}
+	filters := []string{topics.Meter(wire.AnyHub), topics.Feeder(), topics.Clock()}
+	if len(c.community.Private()) == 0 {
+		return append([]string{topics.State(wire.AnyHub)}, filters...)
+	}
+	for _, hub := range c.community.Hubs {
+		if !hub.Private {
+			filters = append(filters, topics.State(hub.Name))
+		}
+	}
+	return filters
+}
+
+// Change follows a changed site. It returns true if the topics or the agents' settings
+// have changed too, which takes a Redial to come into effect.
+func (c *Client) Change(changed *community.Community) (redial bool) {
+	old := c.community
+	oldSubscriptions := c.subscriptions()
+
+	cache := mapping.New(changed.Site)
+	cache.Inherit(c.Cache)
+	c.Cache = cache
+	c.community = changed
+	c.Greet()
+
+	sameTopics := slices.Equal(oldSubscriptions, c.subscriptions())
+	samePrivateHubs := slices.Equal(old.Private(), changed.Private())
+	sameClearing := old.Site.Market.Clearing == changed.Site.Market.Clearing
+	sameDeadline := c.agents == nil || agentrpc.Deadline(old.Site) == agentrpc.Deadline(changed.Site)
+	return !sameTopics || !samePrivateHubs || !sameClearing || !sameDeadline
 }
 
 // Redial joins a broker again after Close.
-func (b *Client) Redial(a mqtt.Access) error {
-	b.options.Access = a
-	return b.dial()
+func (c *Client) Redial(access mqtt.Access) error {
+	c.options.Access = access
+	return c.dial()
 }
-
-// Greet makes every keepalive due, as a new connection calls for.
-func (b *Client) Greet() { b.keptAlive = map[string]time.Time{} }
 
 // Messages delivers what arrives.
-func (b *Client) Messages() <-chan mqtt.Message { return b.link.Messages() }
+func (c *Client) Messages() <-chan mqtt.Message { return c.link.Messages() }
 
 // Online reports whether there is a connection to the broker.
-func (b *Client) Online() bool { return b.link.Online() }
-
-// Decode reads a message on one of the site's own topics. A retained one counts
-// only if it says when it was true, and a retained tick never does.
-func (b *Client) Decode(m mqtt.Message) (r wire.Report, err error) {
-	data, err := payload.JSON(m.Payload)
-	if err != nil {
-		return r, err
-	}
-	switch m.Topic {
-	case b.topics.Clock():
-		var tick wire.Clock
-		err = json.Unmarshal(data, &tick)
-		if r.Kind, r.Time = wire.Tick, tick.Time; err == nil && (tick.Time.IsZero() || m.Retained) {
-			return r, errors.New("a tick needs a time, and must not be retained")
-		}
-	case b.topics.Feeder():
-		var feeder wire.FeederState
-		err = json.Unmarshal(data, &feeder)
-		r.Kind, r.Time, r.FeederImportKW = wire.FeederReport, feeder.Time, feeder.ImportKW
-	default:
-		err = json.Unmarshal(data, &r.State)
-		if r.Kind, r.Hub = wire.HubReport, b.topics.Hub(m.Topic); b.community.HubIndex(r.Hub) < 0 {
-			return r, fmt.Errorf("the site has no hub %.100q", r.Hub)
-		}
-	}
-	switch r.Time = r.Time.UTC(); {
-	case err != nil:
-		return r, explain(err)
-	case m.Retained && r.Time.IsZero():
-		return r, errors.New("a retained message without a time is of unknown age")
-	case !r.Time.IsZero() && (r.Time.Year() < 1970 || r.Time.Year() > 2200):
-		return r, errors.New("its time must lie between 1970 and 2200")
-	}
-	return r, nil
-}
-
-// explain words why a payload did not decode. It quotes none of it, so that a
-// fault that recurs reads the same and is logged once.
-func explain(err error) error {
-	misplaced, isType := errors.AsType[*json.UnmarshalTypeError](err)
-	_, isSyntax := errors.AsType[*json.SyntaxError](err)
-	switch {
-	case isType && misplaced.Field != "":
-		return errors.New("devices must hold JSON objects by name")
-	case isType || isSyntax:
-		return errors.New("the payload is not a JSON object")
-	}
-	return errors.New("its time must be in RFC 3339 with a zone, such as 2025-01-31T14:00:00Z")
-}
-
-// SendStatement publishes the JSON of a period's statement.
-func (b *Client) SendStatement(statement json.RawMessage) error {
-	return b.link.Publish(b.topics.Statement(), statement)
-}
-
-// SendHealth publishes the coordinator's health, retained. An agent's is its own.
-func (b *Client) SendHealth(h wire.Health) error {
-	if b.options.Role != Coordinator {
-		return nil
-	}
-	return mqtt.SendJSON(b.link.Retain, b.topics.Health(), h)
-}
+func (c *Client) Online() bool { return c.link.Online() }
 
 // Close sets the status to offline and leaves the broker.
-func (b *Client) Close() {
-	if b.link.Close(); b.agents != nil {
-		b.agents.Close()
-		b.agents = nil
+func (c *Client) Close() {
+	c.link.Close()
+	if c.agents != nil {
+		c.agents.Close()
+		c.agents = nil
 	}
 }

@@ -13,17 +13,21 @@ import (
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
-// Command publishes each hub's setpoint, if that holds when its turn comes. The
-// mapped devices of any other hub get their safe values. It reports whether some
-// setpoint went out.
-func (b *Client) Command(setpoints map[string]wire.Setpoint, now func() time.Time) (sent bool, err error) {
-	for _, h := range b.community.Site.Hubs {
-		s := setpoints[h.Name]
-		if s.Holds(now()) {
-			failure := mqtt.SendJSON(b.link.Publish, b.topics.Setpoint(h.Name), s)
-			sent, err = sent || failure == nil, errors.Join(err, failure)
+// Command publishes each hub's setpoint, if the setpoint holds when the hub's turn
+// comes. The mapped devices of any other hub get their safe values. Command reports
+// whether some setpoint went out.
+func (c *Client) Command(setpoints map[string]wire.Setpoint, now func() time.Time) (sent bool, err error) {
+	for _, hub := range c.community.Site.Hubs {
+		setpoint := setpoints[hub.Name]
+		if setpoint.Holds(now()) {
+			sendErr := mqtt.SendJSON(c.link.Publish, c.topics.Setpoint(hub.Name), setpoint)
+			if sendErr == nil {
+				sent = true
+			}
+			err = errors.Join(err, sendErr)
 		}
-		if err = errors.Join(err, b.send(h.Commands, s, now)); errors.Is(err, mqtt.ErrOffline) {
+		err = errors.Join(err, c.sendCommands(hub.Commands, setpoint, now))
+		if errors.Is(err, mqtt.ErrOffline) {
 			break
 		}
 	}
@@ -31,35 +35,36 @@ func (b *Client) Command(setpoints map[string]wire.Setpoint, now func() time.Tim
 }
 
 // Release gives their safe values to the devices that a changed site no longer commands.
-func (b *Client) Release(changed *config.Site) error {
+func (c *Client) Release(changed *config.Site) error {
 	var dropped []config.Command
-	for _, h := range b.community.Site.Hubs {
-		var kept []config.Command
-		if i := slices.IndexFunc(changed.Hubs, func(each config.Hub) bool { return each.Name == h.Name }); i >= 0 {
-			kept = changed.Hubs[i].Commands
+	for _, hub := range c.community.Site.Hubs {
+		kept := commandsOf(changed, hub.Name)
+		for _, command := range hub.Commands {
+			if !slices.Contains(kept, command) {
+				dropped = append(dropped, command)
+			}
 		}
-		dropped = append(dropped, slices.DeleteFunc(slices.Clone(h.Commands), func(c config.Command) bool { return slices.Contains(kept, c) })...)
 	}
-	return b.send(dropped, wire.Setpoint{}, func() time.Time { return time.Time{} })
+	// An empty setpoint holds at no time, so any clock will do.
+	return c.sendCommands(dropped, wire.Setpoint{}, func() time.Time { return time.Time{} })
 }
 
-// send uses the safe value for whatever a setpoint does not hold, such as a limit
-// while there is none.
-func (b *Client) send(commands []config.Command, s wire.Setpoint, now func() time.Time) error {
+// commandsOf returns a hub's commands, or nil if the site has no such hub.
+func commandsOf(site *config.Site, name string) []config.Command {
+	for _, hub := range site.Hubs {
+		if hub.Name == name {
+			return hub.Commands
+		}
+	}
+	return nil
+}
+
+// sendCommands passes a hub's setpoint on to its mapped devices. It goes on after a
+// command fails, unless the link is offline.
+func (c *Client) sendCommands(commands []config.Command, setpoint wire.Setpoint, now func() time.Time) error {
 	var errs []error
-	for _, c := range commands {
-		value, seconds := c.Safe, 0
-		if n, t := maps.Collect(s.Values(c.Device))[c.Setpoint], now(); n.Known && s.Holds(t) {
-			value, seconds = n.Value*c.Factor, int(math.Ceil(s.ValidUntil.Sub(t).Seconds()))
-		}
-		template, err := payload.ParseTemplate(c.Payload)
-		var data []byte
-		if err == nil {
-			data, err = template.Render(value, c.Decimals, seconds)
-		}
-		if err == nil {
-			err = b.link.Publish(c.Topic, data)
-		}
+	for _, command := range commands {
+		err := c.sendCommand(command, setpoint, now())
 		if errors.Is(err, mqtt.ErrOffline) {
 			return err
 		}
@@ -68,18 +73,28 @@ func (b *Client) send(commands []config.Command, s wire.Setpoint, now func() tim
 	return errors.Join(errs...)
 }
 
-// KeepAlive sends the keepalives that are due within some time of real now.
-func (b *Client) KeepAlive(now time.Time, within time.Duration) error {
-	for _, h := range b.community.Site.Hubs {
-		for _, k := range h.Keepalives {
-			if since := now.Sub(b.keptAlive[k.Topic]); since >= 0 && since <= k.Every-within {
-				continue
-			}
-			if err := b.link.Publish(k.Topic, []byte(k.Payload)); err != nil {
-				return err
-			}
-			b.keptAlive[k.Topic] = now
-		}
+func (c *Client) sendCommand(command config.Command, setpoint wire.Setpoint, now time.Time) error {
+	template, err := payload.ParseTemplate(command.Payload)
+	if err != nil {
+		return err
 	}
-	return nil
+	value, seconds := commandValue(command, setpoint, now)
+	data, err := template.Render(value, command.Decimals, seconds)
+	if err != nil {
+		return err
+	}
+	return c.link.Publish(command.Topic, data)
+}
+
+// commandValue returns a command's value in the device's unit, and the seconds for
+// which the value holds. It returns the safe value if the setpoint does not hold, or
+// lacks the command's field, as it lacks a limit while there is none.
+func commandValue(command config.Command, setpoint wire.Setpoint, now time.Time) (value float64, seconds int) {
+	values := maps.Collect(setpoint.Values(command.Device))
+	kw := values[command.Setpoint]
+	if !kw.Known || !setpoint.Holds(now) {
+		return command.Safe, 0
+	}
+	remaining := setpoint.ValidUntil.Sub(now)
+	return kw.Value * command.Factor, int(math.Ceil(remaining.Seconds()))
 }

@@ -14,103 +14,144 @@ import (
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
-const maxFaults = 50
+const (
+	// maxFaults bounds the distinct faults that a survey lists.
+	maxFaults = 50
+	// keepalivePollInterval is how often a survey looks for keepalives that are due.
+	keepalivePollInterval = time.Second
+)
 
-// Survey is what has been heard.
+// Survey is what Listen has heard of a site's devices.
 type Survey struct {
 	At     time.Time
 	Rows   []mapping.Row
 	Silent []string // topics
-	// Faults holds what the daemon would complain of.
+	// Faults holds the faults that the daemon would log.
 	Faults []string
 }
 
 // Inspector returns what is implausible in a hub's state.
 type Inspector func(hub string, s wire.State) error
 
-// Listen hears a site's devices, and commands nothing.
-// It ends when every signal has a value, or when ctx does. For a site with the
-// embedded broker it joins the daemon's, or else runs one meanwhile.
-func Listen(ctx context.Context, c *community.Community, access mqtt.Access, inspect Inspector, log *slog.Logger) (s Survey, err error) {
-	if access.URL == "" {
-		broker, startErr := mqtt.StartBroker(access, log)
-		if startErr == nil {
-			defer func() { err = errors.Join(err, broker.Close()) }()
-			access = broker.Access
-		} else if !errors.Is(startErr, mqtt.ErrCannotListen) {
-			return s, startErr
-		} else if err := access.Joinable(); err != nil {
-			return s, err
-		}
-	}
-	b, err := Connect(c, Options{Access: access, Role: Listener, Throttle: time.Now, Log: log})
+// Listen hears a site's devices, and commands nothing. It ends when every signal has
+// a value, or when ctx ends. For a site with the embedded broker it joins the
+// daemon's broker, or else runs a broker meanwhile.
+func Listen(
+	ctx context.Context, comm *community.Community, access mqtt.Access, inspect Inspector, log *slog.Logger,
+) (survey Survey, err error) {
+	broker, err := startBrokerIfNeeded(access, log)
 	if err != nil {
-		return s, err
+		return Survey{}, err
 	}
-	defer b.Close()
+	if broker != nil {
+		defer func() { err = errors.Join(err, broker.Close()) }()
+		access = broker.Access
+	}
 
-	l, keepAlive := &listener{bus: b, inspect: inspect, survey: &s}, time.Tick(time.Second)
-	for ctx.Err() == nil && len(b.Silent(time.Now())) > 0 {
+	client, err := Connect(comm, Options{Access: access, Role: Listener, Throttle: time.Now, Log: log})
+	if err != nil {
+		return Survey{}, err
+	}
+	defer client.Close()
+
+	s := &surveyor{client: client, inspect: inspect}
+	s.listen(ctx)
+	if !client.Online() {
+		return Survey{Faults: s.faults}, errors.New("there is no connection to the broker")
+	}
+	now := time.Now()
+	return Survey{At: now, Rows: client.Rows(now), Silent: client.Silent(now), Faults: s.faults}, nil
+}
+
+// startBrokerIfNeeded starts the embedded broker. It returns no broker if there is one
+// to join: an external broker, or the daemon's, which then has the port.
+func startBrokerIfNeeded(access mqtt.Access, log *slog.Logger) (*mqtt.Broker, error) {
+	if access.URL != "" {
+		return nil, nil
+	}
+	broker, err := mqtt.StartBroker(access, log)
+	if errors.Is(err, mqtt.ErrCannotListen) {
+		return nil, access.Joinable()
+	}
+	return broker, err
+}
+
+// surveyor fills a client's cache, and collects the faults of the messages.
+type surveyor struct {
+	client  *Client
+	inspect Inspector
+	faults  []string
+	// subscribed is set once the link has come up.
+	subscribed bool
+}
+
+// listen returns when no topic is silent, or when ctx ends.
+func (s *surveyor) listen(ctx context.Context) {
+	poll := time.Tick(keepalivePollInterval)
+	for ctx.Err() == nil && len(s.client.Silent(time.Now())) > 0 {
 		select {
 		case <-ctx.Done():
-		case <-keepAlive:
-		case m := <-b.Messages():
-			l.receive(m, time.Now().UTC())
+		case <-poll:
+		case m := <-s.client.Messages():
+			s.receive(m, time.Now().UTC())
 		}
-		if l.connected { // or else its answer could come before the subscriptions
-			_ = b.KeepAlive(time.Now(), time.Second) // the link logs its outages
+		// A device's answer to an earlier keepalive could come before the subscriptions.
+		if s.subscribed {
+			_ = s.client.KeepAlive(time.Now(), keepalivePollInterval) // the link logs its outages
 		}
 	}
-	if !b.Online() {
-		return s, errors.New("there is no connection to the broker")
-	}
-	s.At = time.Now()
-	s.Rows, s.Silent = b.Rows(s.At), b.Silent(s.At)
-	return s, nil
 }
 
-type listener struct {
-	bus       *Client
-	inspect   Inspector
-	survey    *Survey
-	connected bool
-}
-
-func (l *listener) receive(m mqtt.Message, now time.Time) {
-	var reports []wire.Report
+func (s *surveyor) receive(m mqtt.Message, now time.Time) {
 	switch {
 	case m.Connected:
-		l.connected = true
-		l.bus.Greet()
+		s.subscribed = true
+		s.client.Greet()
 	case m.Refused != nil:
-		l.note(m.Topic, m.Refused)
-	case l.bus.Maps(m.Topic):
-		_ = l.bus.Receive(m.Topic, m.Payload, m.Retained, now) // its faults show in the rows
-		reports = l.bus.News(now)
+		s.addFaults(m.Topic, m.Refused)
+	case s.client.Maps(m.Topic):
+		s.receiveMapped(m, now)
 	default:
-		report, err := l.bus.Decode(m)
-		if l.note(m.Topic, err); err == nil {
-			if report.Time.IsZero() {
-				report.Time = now
-			}
-			l.bus.Note(m.Topic, report)
-			reports = append(reports, report)
-		}
-	}
-	for _, report := range reports {
-		if report.Kind == wire.HubReport {
-			l.note("hub "+report.Hub, l.inspect(report.Hub, report.State))
-		}
+		s.receiveOwn(m, now)
 	}
 }
 
-func (l *listener) note(source string, err error) {
-	if err == nil {
+func (s *surveyor) receiveMapped(m mqtt.Message, now time.Time) {
+	_ = s.client.Receive(m.Topic, m.Payload, m.Retained, now) // its faults show in the rows
+	for _, report := range s.client.News(now) {
+		s.inspectReport(report)
+	}
+}
+
+// receiveOwn takes a message on one of the site's own topics.
+func (s *surveyor) receiveOwn(m mqtt.Message, now time.Time) {
+	report, err := s.client.Decode(m)
+	if err != nil {
+		s.addFaults(m.Topic, err)
 		return
 	}
+	if report.Time.IsZero() {
+		report.Time = now
+	}
+	s.client.Note(m.Topic, report)
+	s.inspectReport(report)
+}
+
+func (s *surveyor) inspectReport(report wire.Report) {
+	if report.Kind != wire.HubReport {
+		return
+	}
+	if err := s.inspect(report.Hub, report.State); err != nil {
+		s.addFaults("hub "+report.Hub, err)
+	}
+}
+
+// addFaults lists each line of an error as a fault, unless it is listed already.
+func (s *surveyor) addFaults(origin string, err error) {
 	for cause := range strings.SplitSeq(err.Error(), "\n") {
-		if fault := source + ": " + cause; !slices.Contains(l.survey.Faults, fault) && len(l.survey.Faults) < maxFaults {
-			l.survey.Faults = append(l.survey.Faults, fault)
+		fault := origin + ": " + cause
+		if len(s.faults) < maxFaults && !slices.Contains(s.faults, fault) {
+			s.faults = append(s.faults, fault)
 		}
 	}
 }

@@ -7,21 +7,21 @@ import (
 
 // Agents reaches the hubs that solve for themselves.
 type Agents interface {
-	// Ask sends each named hub its request, and returns the replies that answer them
-	// in time.
+	// Ask sends each named hub its request, and returns the valid replies that came
+	// in time, by hub.
 	Ask(ctx context.Context, requests map[string]Request) map[string]Reply
 }
 
 // Roster tells agents whether the coordinator expects them, and by which clock.
 type Roster struct {
 	PrivateHubs []string `json:"private_hubs"`
-	// ModelledHubs are those that it commands itself.
+	// ModelledHubs are the hubs that the coordinator commands itself.
 	ModelledHubs  []string `json:"modelled_hubs"`
 	ExternalClock bool     `json:"external_clock"`
 }
 
-// ID ties a reply to its request. Number rises within a Session, which is one life
-// of the coordinator.
+// ID ties a reply to its request. Number rises within a Session, which lasts from
+// the coordinator's start to its end.
 type ID struct {
 	Session string `json:"session"`
 	Number  int64  `json:"number"`
@@ -31,7 +31,7 @@ type ID struct {
 // Bill, it is a roll call.
 type Request struct {
 	ID
-	// WithinSeconds is for how long the coordinator will wait.
+	// WithinSeconds is how long the coordinator will wait for the reply.
 	WithinSeconds float64 `json:"within_seconds,omitzero"`
 
 	Round *Round `json:"round,omitempty"`
@@ -53,16 +53,16 @@ type Reply struct {
 }
 
 // Answers reports whether a reply is well formed, and meant for a request.
-func (r Reply) Answers(q Request) bool {
+func (r Reply) Answers(request Request) bool {
 	switch {
-	case r.ID != q.ID:
+	case r.ID != request.ID:
 		return false
 	case r.Declined != "":
 		return true
-	case q.Round != nil:
-		return r.Proposal != nil && r.Proposal.answers(q.Round)
-	case q.Bill != nil:
-		return r.Saving != nil && r.Saving.Scale >= 0 && fill(3, []float64{r.Saving.GasCost, r.Saving.Scale, r.Saving.Relative * r.Saving.Scale})
+	case request.Round != nil:
+		return r.Proposal != nil && r.Proposal.answers(request.Round)
+	case request.Bill != nil:
+		return r.Saving != nil && r.Saving.wellFormed()
 	}
 	return true
 }
@@ -74,10 +74,12 @@ type Agreement struct {
 }
 
 // Equal reports whether two agreements are the same.
-func (a Agreement) Equal(b Agreement) bool { return a.Plan.Equal(b.Plan) && a.Clearing == b.Clearing }
+func (a Agreement) Equal(b Agreement) bool {
+	return a.Plan.Equal(b.Plan) && a.Clearing == b.Clearing
+}
 
-// Order tells a hub to carry out one step of an agreement, or without one to run
-// alone. It gets no reply.
+// Order tells a hub to carry out one step of an agreement, or to run alone if it
+// names no agreement. An order gets no reply.
 type Order struct {
 	From time.Time `json:"from"`
 	To   time.Time `json:"to"`
@@ -106,12 +108,16 @@ type Bill struct {
 
 // Saving answers a Bill.
 type Saving struct {
-	// Relative is the hub's baseline cost less the bill's, divided by Scale.
+	// Relative is the hub's baseline cost less the bill's Cost, divided by Scale.
 	Relative float64 `json:"relative"`
 	Scale    float64 `json:"scale"`
-	// Steps counts the steps with trading that it covers.
+	// Steps counts the steps with trading that the saving covers.
 	Steps int `json:"steps"`
-	// GasCost is the estimate of a hub that burns gas and has no counter for it. It
+	// GasCost is the estimated cost of gas, for a hub that has no gas counter. It
 	// adds to both the bill and the baseline.
 	GasCost float64 `json:"gas_cost,omitzero"`
+}
+
+func (s *Saving) wellFormed() bool {
+	return s.Scale >= 0 && allBounded(s.GasCost, s.Scale, s.Relative*s.Scale)
 }

@@ -2,63 +2,94 @@ package wire
 
 import "iter"
 
+// field is one of a message's numbers, with its key in JSON.
 type field struct {
-	name   string
+	key    string
 	number *Number
 }
 
 func (s *State) fields() []field {
 	return []field{
-		{"electricity_kw", &s.ElectricityKW}, {"heat_kw", &s.HeatKW},
-		{"import_kwh", &s.ImportKWh}, {"export_kwh", &s.ExportKWh}, {"gas_kwh", &s.GasKWh},
+		{key: "electricity_kw", number: &s.ElectricityKW},
+		{key: "heat_kw", number: &s.HeatKW},
+		{key: "import_kwh", number: &s.ImportKWh},
+		{key: "export_kwh", number: &s.ExportKWh},
+		{key: "gas_kwh", number: &s.GasKWh},
 	}
 }
 
 func (d *DeviceState) fields() []field {
-	return []field{{"soc", &d.SOC}, {"electric_kw", &d.ElectricKW}, {"heat_kw", &d.HeatKW}, {"available_kw", &d.AvailableKW}, {"delivered_kwh", &d.DeliveredKWh}}
+	return []field{
+		{key: "soc", number: &d.SOC},
+		{key: "electric_kw", number: &d.ElectricKW},
+		{key: "heat_kw", number: &d.HeatKW},
+		{key: "available_kw", number: &d.AvailableKW},
+		{key: "delivered_kwh", number: &d.DeliveredKWh},
+	}
 }
 
-func known(fields []field) iter.Seq2[string, Number] {
+func (d *DeviceSetpoint) fields() []field {
+	return []field{
+		{key: "electric_kw", number: &d.ElectricKW},
+		{key: "heat_kw", number: &d.HeatKW},
+		{key: "limit_kw", number: &d.LimitKW},
+		{key: "gas_kw", number: &d.GasKW},
+	}
+}
+
+// knownValues yields the fields that have a value, by key.
+func knownValues(fields []field) iter.Seq2[string, Number] {
 	return func(yield func(string, Number) bool) {
 		for _, f := range fields {
-			if f.number.Known && !yield(f.name, *f.number) {
+			if !f.number.Known {
+				continue
+			}
+			if !yield(f.key, *f.number) {
 				return
 			}
 		}
 	}
 }
 
-// Values yields a device's known values by their keys, or the hub's own for no device.
-func (s *State) Values(device string) iter.Seq2[string, Number] {
-	if d := s.Devices[device]; device != "" {
-		return known(d.fields())
-	}
-	return known(s.fields())
-}
-
-// Set sets a device's value by its key, or the hub's own for no device.
-func (s *State) Set(device, key string, n Number) {
-	d, fields := s.Devices[device], s.fields()
-	if device != "" {
-		fields = d.fields()
-	}
+func setField(fields []field, key string, n Number) {
 	for _, f := range fields {
-		if f.name == key {
+		if f.key == key {
 			*f.number = n
 		}
 	}
-	if device != "" {
-		if s.Devices == nil {
-			s.Devices = map[string]DeviceState{}
-		}
-		s.Devices[device] = d
-	}
 }
 
-// Values yields a device's setpoints by their keys, or the hub's own for no device.
-func (s Setpoint) Values(device string) iter.Seq2[string, Number] {
-	if d := s.Devices[device]; device != "" {
-		return known([]field{{"electric_kw", &d.ElectricKW}, {"heat_kw", &d.HeatKW}, {"limit_kw", &d.LimitKW}, {"gas_kw", &d.GasKW}})
+// Values yields a device's known values by their keys. An empty device name
+// stands for the hub itself.
+func (s *State) Values(device string) iter.Seq2[string, Number] {
+	if device == "" {
+		return knownValues(s.fields())
 	}
-	return known([]field{{"net_kw", new(Known(s.NetKW))}})
+	state := s.Devices[device]
+	return knownValues(state.fields())
+}
+
+// Set sets a device's value by its key. An empty device name stands for the hub
+// itself.
+func (s *State) Set(device, key string, n Number) {
+	if device == "" {
+		setField(s.fields(), key, n)
+		return
+	}
+	if s.Devices == nil {
+		s.Devices = map[string]DeviceState{}
+	}
+	state := s.Devices[device]
+	setField(state.fields(), key, n)
+	s.Devices[device] = state
+}
+
+// Values yields a device's setpoints by their keys. An empty device name stands
+// for the hub itself.
+func (s Setpoint) Values(device string) iter.Seq2[string, Number] {
+	if device == "" {
+		return knownValues([]field{{key: "net_kw", number: new(Known(s.NetKW))}})
+	}
+	setpoint := s.Devices[device]
+	return knownValues(setpoint.fields())
 }

@@ -1,13 +1,13 @@
 package wire
 
-// What a step gets if its plan fails.
+// The fallbacks: what a step gets if its plan fails.
 const (
 	LastPlan    = "last_plan"
 	Alone       = "alone"
 	NoSetpoints = "no_setpoints"
 )
 
-// Fallbacks lists them in the order in which they are tried.
+// Fallbacks lists the fallbacks in the order in which they are tried.
 var Fallbacks = []string{LastPlan, Alone, NoSetpoints}
 
 // Health is how the daemon is doing.
@@ -19,18 +19,15 @@ type Health struct {
 	Fallback     string   `json:"fallback"`
 	MissingHubs  []string `json:"missing_hubs"`
 	SilentTopics []string `json:"silent_topics"`
-	// Problems says in words what keeps it from being ready, or from planning.
+	// Problems says in words what keeps the daemon from being ready, or from planning.
 	Problems []string `json:"problems"`
 }
 
 // Starting returns the health of a daemon that has yet to assess itself.
 func Starting() Health {
-	return Health{MissingHubs: []string{}, SilentTopics: []string{}, Problems: []string{"the daemon is starting"}}
-}
-
-// Summary is a hub's running period, as if it were settled now.
-type Summary struct {
-	// Price is the mean of its trades' prices, and absent if it has had none.
-	Price  Number  `json:"price"`
-	Saving float64 `json:"saving"`
+	return Health{
+		MissingHubs:  []string{},
+		SilentTopics: []string{},
+		Problems:     []string{"the daemon is starting"},
+	}
 }

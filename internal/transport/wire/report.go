@@ -3,7 +3,7 @@ package wire
 // ReportKind says who sent a Report.
 type ReportKind int
 
-// The senders.
+// The senders: a hub, the substation's meter, and a simulator's clock.
 const (
 	HubReport ReportKind = iota
 	FeederReport

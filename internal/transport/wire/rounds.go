@@ -7,19 +7,28 @@ import (
 	"time"
 )
 
+const (
+	// maxRoundSteps is twice the 2016 steps of the longest horizon, as a plan reaches
+	// the next replan.
+	maxRoundSteps = 2 * 2016
+	// roundBound exceeds the magnitude of every number in a round or a reply, which
+	// keeps their sums and products finite.
+	roundBound = 1e12
+)
+
 // Round asks a hub what it would draw and trade over a horizon. It is complete in
 // itself, so a hub needs no earlier one to answer it.
 type Round struct {
 	// Clearing numbers the clearings of one plan. Clearing 0 is the baseline.
 	Clearing int `json:"clearing"`
-	// Times are the steps' boundaries, and the first names the plan. The prices are
-	// the retailer's, by step.
+	// Times are the steps' boundaries, and the first names the plan.
 	Times []time.Time `json:"times"`
-	Buy   []float64   `json:"buy"`
-	Sell  []float64   `json:"sell"`
-	Gas   []float64   `json:"gas"`
+	// Buy, Sell and Gas are the retailer's prices per kWh, by step.
+	Buy  []float64 `json:"buy"`
+	Sell []float64 `json:"sell"`
+	Gas  []float64 `json:"gas"`
 	// Net acts on the hub's draw from the feeder, and Bought on the sum of its
-	// trades. Without Bought it does not trade.
+	// trades. Without Bought the hub does not trade.
 	Net    Pull `json:"net"`
 	Bought Pull `json:"bought,omitzero"`
 	// Firm asks for a proposal that the hub could carry out as it stands.
@@ -38,7 +47,9 @@ type Pull struct {
 
 // Add appends a step.
 func (p *Pull) Add(kw, price, penalty float64) {
-	p.KW, p.Price, p.Penalty = append(p.KW, kw), append(p.Price, price), append(p.Penalty, penalty)
+	p.KW = append(p.KW, kw)
+	p.Price = append(p.Price, price)
+	p.Penalty = append(p.Penalty, penalty)
 }
 
 // Proposal answers a Round, by step.
@@ -46,9 +57,6 @@ type Proposal struct {
 	NetKW    []float64 `json:"net_kw"`
 	BoughtKW []float64 `json:"bought_kw,omitempty"`
 }
-
-// maxRoundSteps is twice the longest horizon, as a plan reaches the next replan.
-const maxRoundSteps = 4032
 
 // Check refuses a round that poses no convex problem.
 func (r *Round) Check() error {
@@ -61,23 +69,50 @@ func (r *Round) Check() error {
 			return errors.New("a round's times must rise")
 		}
 	}
-	b := r.Bought
-	if !fill(steps, r.Buy, r.Sell, r.Gas, r.Net.KW, r.Net.Price, r.Net.Penalty) || slices.Min(r.Net.Penalty) < 0 ||
-		b.KW != nil && (!fill(steps, b.KW, b.Price, b.Penalty) || slices.Min(b.Penalty) <= 0) {
+	if !r.hasValidNumbers(steps) {
 		return errors.New("a round needs each of its numbers once for each step, and positive penalties")
 	}
 	return nil
 }
 
-func (p *Proposal) answers(r *Round) bool {
-	return fill(len(r.Net.KW), p.NetKW) && fill(len(r.Bought.KW), p.BoughtKW)
+func (r *Round) hasValidNumbers(steps int) bool {
+	if !boundedPerStep(steps, r.Buy, r.Sell, r.Gas) {
+		return false
+	}
+	if !r.Net.covers(steps) || slices.Min(r.Net.Penalty) < 0 {
+		return false
+	}
+	if r.Bought.KW == nil { // the hub does not trade
+		return true
+	}
+	return r.Bought.covers(steps) && slices.Min(r.Bought.Penalty) > 0
 }
 
-// fill reports whether each list has so many numbers, all of a size that keeps
-// sums and products finite.
-func fill(length int, lists ...[]float64) bool {
-	const largest = 1e12
-	return !slices.ContainsFunc(lists, func(list []float64) bool {
-		return len(list) != length || slices.ContainsFunc(list, func(v float64) bool { return !(math.Abs(v) < largest) })
-	})
+func (p *Pull) covers(steps int) bool {
+	return boundedPerStep(steps, p.KW, p.Price, p.Penalty)
+}
+
+func (p *Proposal) answers(r *Round) bool {
+	return boundedPerStep(len(r.Net.KW), p.NetKW) && boundedPerStep(len(r.Bought.KW), p.BoughtKW)
+}
+
+// boundedPerStep reports whether each list has one number for each step, all
+// within roundBound.
+func boundedPerStep(steps int, lists ...[]float64) bool {
+	for _, list := range lists {
+		if len(list) != steps || !allBounded(list...) {
+			return false
+		}
+	}
+	return true
+}
+
+// allBounded reports whether all values are numbers within roundBound.
+func allBounded(values ...float64) bool {
+	for _, value := range values {
+		if math.IsNaN(value) || math.Abs(value) >= roundBound {
+			return false
+		}
+	}
+	return true
 }

@@ -20,7 +20,7 @@ horizon: 1h
 prices: {buy: 0.3}
 weather: {irradiance: 500}
 hubs: [{name: a, devices: [{type: pv, peak_kw: 9}, {type: battery, capacity_kwh: 9, max_kw: 3}]}, {name: b, electricity: 3}]`)
-	b, start := &Client{community: c, topics: "site"}, time.Date(2025, time.May, 5, 0, 0, 0, 0, time.UTC)
+	client, start := &Client{community: c, topics: "site"}, time.Date(2025, time.May, 5, 0, 0, 0, 0, time.UTC)
 	f.Fuzz(func(t *testing.T, first, second []byte) {
 		controller, now := mpc.New(c), start
 		for _, data := range [][]byte{first, second} {
@@ -28,7 +28,7 @@ hubs: [{name: a, devices: [{type: pv, peak_kw: 9}, {type: battery, capacity_kwh:
 				t.Fatal(err)
 			}
 			now = now.Add(time.Hour)
-			if report, err := b.Decode(mqtt.Message{Topic: b.topics.State("a"), Payload: data}); err == nil {
+			if report, err := client.Decode(mqtt.Message{Topic: client.topics.State("a"), Payload: data}); err == nil {
 				if report.Time.IsZero() || report.Time.After(now) {
 					report.Time = now
 				}

@@ -1,0 +1,45 @@
+package wire
+
+import "time"
+
+// State is what a hub reports. Every field is optional.
+type State struct {
+	Time          time.Time `json:"time,omitzero"`
+	ElectricityKW Number    `json:"electricity_kw,omitzero"`
+	HeatKW        Number    `json:"heat_kw,omitzero"`
+	Counters
+	Devices map[string]DeviceState `json:"devices,omitempty"`
+}
+
+// Counters are a hub's meter readings.
+type Counters struct {
+	ImportKWh Number `json:"import_kwh,omitzero"`
+	ExportKWh Number `json:"export_kwh,omitzero"`
+	GasKWh    Number `json:"gas_kwh,omitzero"`
+}
+
+// DeviceState is what one device reports.
+type DeviceState struct {
+	SOC        Number `json:"soc,omitzero"`
+	ElectricKW Number `json:"electric_kw,omitzero"`
+	HeatKW     Number `json:"heat_kw,omitzero"`
+	// AvailableKW is what a solar device could give if it were not curtailed.
+	AvailableKW Number `json:"available_kw,omitzero"`
+	// Session is a flexible load's stay.
+	Session *Session `json:"session,omitempty"`
+	// DeliveredKWh is what a flexible load has taken since its Session arrived.
+	DeliveredKWh Number `json:"delivered_kwh,omitzero"`
+	// States holds the state variables of a state-space device, by name.
+	States map[string]Number `json:"states,omitempty"`
+}
+
+// Clock is a simulator's tick.
+type Clock struct {
+	Time time.Time `json:"time"`
+}
+
+// FeederState is what the substation's meter reports.
+type FeederState struct {
+	Time     time.Time `json:"time,omitzero"`
+	ImportKW Number    `json:"import_kw,omitzero"`
+}
