@@ -16,52 +16,73 @@ import (
 	"github.com/peerwatt/peerwatt/internal/platform/textfile"
 )
 
+// maxCertificateSize is the longest PEM file that is read, in bytes.
 const maxCertificateSize = 1 << 20
 
-// access says who may ask.
+// access holds the server's login and certificate.
 type access struct {
-	username, password string // empty for no login
-	tls                *tls.Config
+	username, password string      // empty for no login
+	tls                *tls.Config // nil for plain HTTP
 }
 
-func readAccess(site *config.Site) (a access, err error) {
-	a.username = site.HTTP.Username
-	if a.password, err = secret.Read(site, "http.password", site.HTTP.Password); err != nil || site.HTTP.Certificate == "" {
-		return a, err
+func readAccess(site *config.Site) (access, error) {
+	password, err := secret.Read(site, "http.password", site.HTTP.Password)
+	if err != nil {
+		return access{}, err
+	}
+	tlsConfig, err := readTLS(site)
+	if err != nil {
+		return access{}, err
+	}
+	return access{username: site.HTTP.Username, password: password, tls: tlsConfig}, nil
+}
+
+// readTLS returns nil for a site without a certificate.
+func readTLS(site *config.Site) (*tls.Config, error) {
+	if site.HTTP.Certificate == "" {
+		return nil, nil
 	}
 	key, err := secret.Read(site, "http.tls.key", site.HTTP.Key)
 	if err != nil {
-		return a, err
+		return nil, err
 	}
 	certificate, err := textfile.ReadBytes(site.HTTP.Certificate, maxCertificateSize)
-	pair, pairErr := tls.X509KeyPair(certificate, []byte(key))
-	if err = cmp.Or(err, pairErr); err != nil {
-		return a, fmt.Errorf("%s: %w", site.Place("http.tls"), err)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", site.Place("http.tls"), err)
 	}
-	a.tls = &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}
-	return a, nil
+	pair, err := tls.X509KeyPair(certificate, []byte(key))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", site.Place("http.tls"), err)
+	}
+	return &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}, nil
 }
 
-func (a access) resolve(address string) (*net.TCPAddr, error) {
+func (a access) needsLogin() bool { return a.password != "" }
+
+// listenAddress resolves the site's http.listen. It refuses an address that other
+// machines could reach without a login.
+func (a access) listenAddress(address string) (*net.TCPAddr, error) {
 	listen, err := net.ResolveTCPAddr("tcp", cmp.Or(address, defaultAddress))
-	if err == nil && !listen.IP.IsLoopback() && a.password == "" {
-		err = errors.New("there is no login")
-	}
 	if err != nil {
-		return nil, fmt.Errorf("http.listen: %q must be off, a loopback address such as %s, or with http.username and http.password any other: %w", address, defaultAddress, err)
+		return nil, addressError(address, err)
+	}
+	if !listen.IP.IsLoopback() && !a.needsLogin() {
+		return nil, addressError(address, errors.New("there is no login"))
 	}
 	return listen, nil
 }
 
-// guard asks for the login on every route, if there is one.
+func addressError(address string, cause error) error {
+	return fmt.Errorf("http.listen: %q must be off, a loopback address such as %s, "+
+		"or with http.username and http.password any other: %w", address, defaultAddress, cause)
+}
+
+// guard sets the headers that all routes share, and asks for the login if there is one.
 func (a access) guard(routes http.Handler) http.Handler {
-	digest := func(username, password string) []byte {
-		return new(sha256.Sum256(fmt.Appendf(nil, "%q%q", username, password)))[:]
-	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("X-Content-Type-Options", "nosniff")
 		w.Header().Set("Cache-Control", "private, no-cache")
-		if username, password, _ := r.BasicAuth(); a.password != "" && subtle.ConstantTimeCompare(digest(username, password), digest(a.username, a.password)) != 1 {
+		if a.needsLogin() && !a.loginMatches(r) {
 			w.Header().Set("WWW-Authenticate", `Basic realm="peerwatt", charset="UTF-8"`)
 			http.Error(w, "this needs the site's http.username and http.password.", http.StatusUnauthorized)
 			return
@@ -70,17 +91,36 @@ func (a access) guard(routes http.Handler) http.Handler {
 	})
 }
 
-// local keeps members' data from a web site that points its own name at loopback.
-func (a access) local(route http.HandlerFunc) http.HandlerFunc {
+// loginMatches compares digests, so that its timing does not give away the login's length.
+func (a access) loginMatches(r *http.Request) bool {
+	username, password, _ := r.BasicAuth()
+	given := loginDigest(username, password)
+	wanted := loginDigest(a.username, a.password)
+	return subtle.ConstantTimeCompare(given[:], wanted[:]) == 1
+}
+
+func loginDigest(username, password string) [sha256.Size]byte {
+	return sha256.Sum256(fmt.Appendf(nil, "%q%q", username, password))
+}
+
+// guardHost keeps members' data from a web site that points its own name at loopback
+// (DNS rebinding). Where there is a login, the login does that.
+func (a access) guardHost(route http.HandlerFunc) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		host, _, err := net.SplitHostPort(r.Host)
-		if err != nil {
-			host = strings.Trim(r.Host, "[]")
-		}
-		if a.password == "" && !strings.EqualFold(host, "localhost") && !net.ParseIP(host).IsLoopback() {
-			http.Error(w, "without a login, this is served only as localhost or a loopback address.", http.StatusForbidden)
+		if !a.needsLogin() && !isLoopbackHost(r.Host) {
+			const refusal = "without a login, this is served only as localhost or a loopback address."
+			http.Error(w, refusal, http.StatusForbidden)
 			return
 		}
 		route(w, r)
 	}
+}
+
+// isLoopbackHost takes a Host header, with or without a port.
+func isLoopbackHost(header string) bool {
+	host, _, err := net.SplitHostPort(header)
+	if err != nil {
+		host = strings.Trim(header, "[]")
+	}
+	return strings.EqualFold(host, "localhost") || net.ParseIP(host).IsLoopback()
 }

@@ -2,98 +2,57 @@
 package monitor
 
 import (
-	"crypto/tls"
-	"encoding/json"
-	"fmt"
 	"log/slog"
-	"net"
 	"net/http"
 	"sync/atomic"
 	"time"
-
-	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
-const (
-	defaultAddress = "127.0.0.1:8480"
-	// deadAfter is how long the control loop may go without a beat.
-	deadAfter = time.Minute
-)
+// heartbeatTimeout is how long the control loop may go without a Beat, and still
+// count as alive.
+const heartbeatTimeout = time.Minute
 
-// Monitor is safe for concurrent use.
+// Monitor holds what the daemon shows over HTTP. It is safe for concurrent use.
 type Monitor struct {
 	metrics
-	now    func() time.Time
-	beat   atomic.Pointer[time.Time]
-	health atomic.Pointer[wire.Health]
-	status status
-	server *http.Server // nil if there is none
+	now      func() time.Time
+	lastBeat atomic.Pointer[time.Time]
+	health   atomic.Pointer[wire.Health]
+	status   statusCache
+	server   *http.Server // nil if nothing is served
 }
 
-// Start serves on the site's address, which may be "off". An empty one means the default,
-// and then it is no error that another daemon has that.
+// Start serves on the site's address, which may be "off". An empty address means the
+// default, and then it is no error if another daemon has the port.
 func Start(site *config.Site, now func() time.Time, log *slog.Logger) (*Monitor, error) {
-	m, address := &Monitor{now: now}, site.HTTP.Listen
+	m := &Monitor{now: now}
 	m.Beat()
 	m.Show(wire.Starting())
-	registry := m.register()
-	if address == "off" {
+	registry := m.registerMetrics()
+	if site.HTTP.Listen == "off" {
 		return m, nil
 	}
-	access, err := readAccess(site)
-	if err != nil {
+	if err := m.serve(site, registry, log); err != nil {
 		return nil, err
 	}
-	listen, err := access.resolve(address)
-	if err != nil {
-		return nil, err
-	}
-	listener, err := net.ListenTCP("tcp", listen)
-	if err != nil && address == "" {
-		log.Warn("the status page, health and metrics are not served; set http.listen to a free port", "error", err)
-		return m, nil
-	} else if err != nil {
-		return nil, fmt.Errorf("http.listen: %w", err)
-	}
-
-	routes := http.NewServeMux()
-	routes.HandleFunc("GET /{$}", access.local(servePage))
-	routes.HandleFunc("GET /api/status", access.local(m.serveStatus))
-	routes.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { m.answer(w, m.alive()) })
-	routes.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) { m.answer(w, m.ready()) })
-	routes.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: 4}))
-	m.server = &http.Server{
-		Handler: access.guard(routes), ReadTimeout: 10 * time.Second, WriteTimeout: 30 * time.Second, MaxHeaderBytes: 16 << 10,
-		ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelDebug),
-	}
-	scheme, served := "http://", net.Listener(listener)
-	if access.tls != nil {
-		scheme, served = "https://", tls.NewListener(listener, access.tls)
-	}
-	go func() { _ = m.server.Serve(served) }() // it ends with Close
-	log.Info("serving the status page, health and metrics", "url", scheme+listener.Addr().String())
 	return m, nil
 }
 
 // Beat notes that the control loop is alive.
-func (m *Monitor) Beat() { m.beat.Store(new(m.now())) }
+func (m *Monitor) Beat() { m.lastBeat.Store(new(m.now())) }
 
 // Show sets the health that is served.
-func (m *Monitor) Show(h wire.Health) { m.health.Store(&h) }
+func (m *Monitor) Show(health wire.Health) { m.health.Store(&health) }
 
-func (m *Monitor) alive() bool { return m.now().Sub(*m.beat.Load()) < deadAfter }
+func (m *Monitor) alive() bool {
+	sinceBeat := m.now().Sub(*m.lastBeat.Load())
+	return sinceBeat < heartbeatTimeout
+}
 
 func (m *Monitor) ready() bool { return m.alive() && m.health.Load().Ready }
-
-func (m *Monitor) answer(w http.ResponseWriter, well bool) {
-	if w.Header().Set("Content-Type", "application/json"); !well {
-		w.WriteHeader(http.StatusServiceUnavailable)
-	}
-	_ = json.NewEncoder(w).Encode(m.health.Load()) // the client has gone
-}
 
 // Close stops serving.
 func (m *Monitor) Close() error {

@@ -15,37 +15,46 @@ import (
 	"github.com/peerwatt/peerwatt/internal/present/view"
 )
 
-// status works out a view only when it is asked for, and each only once.
-type status struct {
+// statusCache works out the status page's JSON only when a client asks for it, and
+// only once for each state of the daemon.
+type statusCache struct {
 	latest atomic.Pointer[view.Live]
 
-	mutex sync.Mutex
-	of    *view.Live // what body shows
-	body  []byte
-	tag   string
+	// mutex guards the fields below.
+	mutex   sync.Mutex
+	encoded *view.Live // the state that body shows
+	body    []byte
+	etag    string
 }
 
 // Present sets what the status page shows.
-func (m *Monitor) Present(l view.Live) { m.status.latest.Store(&l) }
+func (m *Monitor) Present(live view.Live) { m.status.latest.Store(&live) }
 
-func (s *status) json(ctx context.Context) (body []byte, tag string, err error) {
+// json returns the latest state's JSON and its ETag. The body is nil before the first
+// call of Present.
+func (s *statusCache) json(ctx context.Context) (body []byte, etag string, err error) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if live := s.latest.Load(); live != s.of {
-		v, err := live.View(ctx)
-		if err == nil {
-			body, err = json.Marshal(v)
-		}
-		if err != nil {
-			return nil, "", err
-		}
-		s.of, s.body, s.tag = live, body, fmt.Sprintf(`"%.12x"`, sha256.Sum256(body))
+	live := s.latest.Load()
+	if live == s.encoded {
+		return s.body, s.etag, nil
 	}
-	return s.body, s.tag, nil
+	page, err := live.View(ctx)
+	if err != nil {
+		return nil, "", err
+	}
+	body, err = json.Marshal(page)
+	if err != nil {
+		return nil, "", err
+	}
+	s.encoded = live
+	s.body = body
+	s.etag = fmt.Sprintf(`"%.12x"`, sha256.Sum256(body))
+	return s.body, s.etag, nil
 }
 
 func (m *Monitor) serveStatus(w http.ResponseWriter, r *http.Request) {
-	body, tag, err := m.status.json(r.Context())
+	body, etag, err := m.status.json(r.Context())
 	switch {
 	case err != nil:
 		http.Error(w, err.Error(), http.StatusInternalServerError)
@@ -55,12 +64,12 @@ func (m *Monitor) serveStatus(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "it is starting, or it is an agent, which has no page.", http.StatusServiceUnavailable)
 	default:
 		w.Header().Set("Content-Type", "application/json")
-		w.Header().Set("ETag", tag)
+		w.Header().Set("ETag", etag)
 		http.ServeContent(w, r, "", time.Time{}, bytes.NewReader(body))
 	}
 }
 
 func servePage(w http.ResponseWriter, _ *http.Request) {
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	_ = htmlpage.Write(w, nil) // the client has gone
+	_ = htmlpage.Write(w, nil) // it fails only if the client has gone
 }

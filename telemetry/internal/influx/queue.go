@@ -17,11 +17,12 @@ import (
 )
 
 const (
-	// capacity is how many points wait in memory, and diskCapacity how many bytes
-	// on disk.
-	capacity     = 100_000
+	// capacity is how many points wait in memory.
+	capacity = 100_000
+	// diskCapacity is how many bytes wait on disk.
 	diskCapacity = 256 << 20
-	batchSize    = 5000
+	// batchSize is the most points that one request takes from memory.
+	batchSize = 5000
 )
 
 // Tags say what a point is about.
@@ -37,28 +38,44 @@ type Queue struct {
 
 	server *server
 	log    *slog.Logger
-	spool  *spool   // nil without a data folder
-	batch  []string // taken from lines, and not yet dealt with
-	warned map[string]bool
 
-	mutex    sync.Mutex
-	lines    []string
+	// Only the drain goroutine touches these fields.
+	spool   *spool           // nil without a data folder
+	batch   []string         // taken from lines, and not yet sent or on disk
+	backoff time.Duration    // zero outside an outage
+	retry   <-chan time.Time // fires when the backoff is over
+	warned  map[string]bool  // the warnings of this outage
+
+	// mutex guards lines and dropping.
+	mutex sync.Mutex
+	lines []string // one point each, in the line protocol
+	// dropping is set from the first dropped point until lines is empty again.
 	dropping bool
 
-	wake, closing, done chan struct{}
-	abort               context.CancelFunc
+	added   chan struct{} // wakes the drain goroutine
+	closing chan struct{}
+	done    chan struct{}
+	abort   context.CancelFunc // cancels the writes to the server
 }
 
 // NewQueue starts writing to a server. For InfluxDB 1.x, token is user:password.
 // With a data folder, points wait there through an outage and a restart.
-func NewQueue(c config.InfluxDB, token, dataDir string, log *slog.Logger) (*Queue, error) {
-	s, err := newServer(c, token)
+func NewQueue(settings config.InfluxDB, token, dataDir string, log *slog.Logger) (*Queue, error) {
+	server, err := newServer(settings, token)
 	if err != nil {
 		return nil, err
 	}
-	q := &Queue{server: s, log: log, warned: map[string]bool{}, wake: make(chan struct{}, 1), closing: make(chan struct{}), done: make(chan struct{})}
+	q := &Queue{
+		server:  server,
+		log:     log,
+		warned:  map[string]bool{},
+		added:   make(chan struct{}, 1),
+		closing: make(chan struct{}),
+		done:    make(chan struct{}),
+	}
 	if dataDir != "" {
-		if q.spool, err = openSpool(dataDir, diskCapacity); err != nil {
+		q.spool, err = openSpool(dataDir, diskCapacity)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -68,7 +85,7 @@ func NewQueue(c config.InfluxDB, token, dataDir string, log *slog.Logger) (*Queu
 	return q, nil
 }
 
-// Add queues a point. It leaves out fields that are not finite, as one of those
+// Add queues a point. It leaves out fields that are not finite, as one such field
 // would fail its whole batch.
 func (q *Queue) Add(measurement string, tags Tags, fields Fields, at time.Time) {
 	point := write.NewPoint(measurement, tags, nil, at)
@@ -80,19 +97,24 @@ func (q *Queue) Add(measurement string, tags Tags, fields Fields, at time.Time) 
 	if len(point.FieldList()) == 0 {
 		return
 	}
-	line := strings.TrimSuffix(write.PointToLineProtocol(point.SortFields(), time.Nanosecond), "\n")
+	line := write.PointToLineProtocol(point.SortFields(), time.Nanosecond)
+	q.push(strings.TrimSuffix(line, "\n"))
+}
 
+// push appends a line, and drops the oldest line if the memory is full.
+func (q *Queue) push(line string) {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
 	if len(q.lines) == capacity {
-		if q.lines = q.lines[1:]; !q.dropping {
+		if !q.dropping {
 			q.log.Warn("the queue for InfluxDB is full, so its oldest points are dropped")
 		}
 		q.dropping = true
+		q.lines = q.lines[1:]
 	}
 	q.lines = append(q.lines, line)
 	select {
-	case q.wake <- struct{}{}:
+	case q.added <- struct{}{}:
 	default:
 	}
 }
@@ -101,26 +123,32 @@ func (q *Queue) Add(measurement string, tags Tags, fields Fields, at time.Time) 
 // The rest goes to disk.
 func (q *Queue) Close(ctx context.Context) {
 	defer q.abort()
-	defer context.AfterFunc(ctx, q.abort)()
+	stopWatching := context.AfterFunc(ctx, q.abort)
+	defer stopWatching()
 	close(q.closing)
 	<-q.done
 	q.server.http.CloseIdleConnections()
 }
 
-// nextBatch reports whether there is a batch, taking one from the lines if need be.
-func (q *Queue) nextBatch() bool {
+// currentBatch returns the batch, after taking a new one from the lines if need be.
+// It is empty when no point is left in memory.
+func (q *Queue) currentBatch() []string {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
-	if len(q.batch) == 0 {
-		q.batch = slices.Clone(q.lines[:min(len(q.lines), batchSize)])
-		if q.lines = q.lines[len(q.batch):]; len(q.lines) == 0 {
-			q.lines, q.dropping = nil, false
-		}
+	if len(q.batch) > 0 {
+		return q.batch
 	}
-	return len(q.batch) > 0
+	size := min(len(q.lines), batchSize)
+	q.batch = slices.Clone(q.lines[:size])
+	q.lines = q.lines[size:]
+	if len(q.lines) == 0 {
+		q.lines = nil // frees the array
+		q.dropping = false
+	}
+	return q.batch
 }
 
-func (q *Queue) inMemory() int {
+func (q *Queue) pointsInMemory() int {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
 	return len(q.batch) + len(q.lines)
