@@ -15,6 +15,21 @@ import (
 	"github.com/peerwatt/peerwatt/internal/transport/mqtt"
 )
 
+// Numbers of the MQTT protocol.
+const (
+	protocolVersion = 4  // MQTT 3.1.1
+	atMostOnce      = 0  // a quality of service
+	atLeastOnce     = 1  // a quality of service
+	clientIDLength  = 20 // within the 23 bytes that every broker must take
+)
+
+const (
+	// disconnectMillis is how long a client that leaves may take to finish its work.
+	disconnectMillis = 100
+	// maxUnread is how many payloads of a subscription can wait for the test.
+	maxUnread = 10_000
+)
+
 // Broker runs the embedded broker until the test ends, and returns its URL.
 func Broker(t testing.TB) string {
 	t.Helper()
@@ -30,7 +45,7 @@ func Broker(t testing.TB) string {
 	return "tcp://" + broker.Access.Listen
 }
 
-// Client fails its test on any error.
+// Client is a connection to a broker. It fails its test on any error.
 type Client struct {
 	t    testing.TB
 	paho paho.Client
@@ -47,8 +62,11 @@ func Connect(t testing.TB, url string) Client {
 }
 
 // Try is Connect for a client that may be refused.
-func Try(t testing.TB, o *paho.ClientOptions) (Client, error) {
-	c := Client{t, paho.NewClient(o.SetClientID(rand.Text()[:20]).SetProtocolVersion(4).SetAutoReconnect(false))}
+func Try(t testing.TB, options *paho.ClientOptions) (Client, error) {
+	options.SetClientID(rand.Text()[:clientIDLength])
+	options.SetProtocolVersion(protocolVersion)
+	options.SetAutoReconnect(false)
+	c := Client{t: t, paho: paho.NewClient(options)}
 	t.Cleanup(c.Close)
 	token := c.paho.Connect()
 	token.Wait()
@@ -56,11 +74,12 @@ func Try(t testing.TB, o *paho.ClientOptions) (Client, error) {
 }
 
 // Close leaves the broker.
-func (c Client) Close() { c.paho.Disconnect(100) }
+func (c Client) Close() { c.paho.Disconnect(disconnectMillis) }
 
 func (c Client) wait(token paho.Token) {
 	c.t.Helper()
-	if !token.WaitTimeout(testenv.Patience) || token.Error() != nil {
+	finished := token.WaitTimeout(testenv.Patience)
+	if !finished || token.Error() != nil {
 		c.t.Fatal("the broker did not agree:", token.Error())
 	}
 }
@@ -68,19 +87,20 @@ func (c Client) wait(token paho.Token) {
 // Publish returns once the broker has the message.
 func (c Client) Publish(topic, payload string) {
 	c.t.Helper()
-	c.wait(c.paho.Publish(topic, 1, false, payload))
+	c.wait(c.paho.Publish(topic, atLeastOnce, false, payload))
 }
 
-// PublishAtMostOnce needs nothing of a cluster that is electing a leader.
+// PublishAtMostOnce awaits no acknowledgement, so it works while a cluster is
+// electing a leader.
 func (c Client) PublishAtMostOnce(topic, payload string) {
 	c.t.Helper()
-	c.wait(c.paho.Publish(topic, 0, false, payload))
+	c.wait(c.paho.Publish(topic, atMostOnce, false, payload))
 }
 
 // TryRetain publishes a retained message that the broker may drop.
 func (c Client) TryRetain(topic, payload string) {
 	c.t.Helper()
-	c.wait(c.paho.Publish(topic, 1, true, payload))
+	c.wait(c.paho.Publish(topic, atLeastOnce, true, payload))
 }
 
 // Retain returns once a new subscriber would get the message, which with NATS is a
@@ -89,8 +109,13 @@ func (c Client) Retain(topic, payload string) {
 	c.t.Helper()
 	c.TryRetain(topic, payload)
 	var retained atomic.Bool
+	noteRetained := func(_ paho.Client, m paho.Message) {
+		if m.Retained() {
+			retained.Store(true)
+		}
+	}
 	testenv.Eventually(c.t, topic+" is retained", func() bool {
-		c.wait(c.paho.Subscribe(topic, 0, func(_ paho.Client, m paho.Message) { retained.CompareAndSwap(false, m.Retained()) }))
+		c.wait(c.paho.Subscribe(topic, atMostOnce, noteRetained))
 		c.wait(c.paho.Unsubscribe(topic))
 		return retained.Load()
 	})
@@ -100,8 +125,11 @@ func (c Client) Retain(topic, payload string) {
 func (c Client) Record(filters ...string) *testenv.Log {
 	c.t.Helper()
 	log := &testenv.Log{}
+	record := func(_ paho.Client, m paho.Message) {
+		_, _ = fmt.Fprintf(log, "%s %s\n", m.Topic(), m.Payload())
+	}
 	for _, filter := range filters {
-		c.wait(c.paho.Subscribe(filter, 0, func(_ paho.Client, m paho.Message) { _, _ = fmt.Fprintf(log, "%s %s\n", m.Topic(), m.Payload()) }))
+		c.wait(c.paho.Subscribe(filter, atMostOnce, record))
 	}
 	return log
 }
@@ -109,8 +137,10 @@ func (c Client) Record(filters ...string) *testenv.Log {
 // Subscribe returns a function that waits for the topic's next payload.
 func (c Client) Subscribe(topic string) (next func() string) {
 	c.t.Helper()
-	payloads := make(chan string, 10000)
-	c.wait(c.paho.Subscribe(topic, 0, func(_ paho.Client, m paho.Message) { payloads <- string(m.Payload()) }))
+	payloads := make(chan string, maxUnread)
+	c.wait(c.paho.Subscribe(topic, atMostOnce, func(_ paho.Client, m paho.Message) {
+		payloads <- string(m.Payload())
+	}))
 	return func() string {
 		c.t.Helper()
 		select {

@@ -1,5 +1,6 @@
 // Package testenv finds what some tests need beyond Go: reference data and
-// real servers. A test skips without them, and fails instead when CI is set.
+// real servers. A test skips without them, and fails instead when CI is set. The
+// package also holds the assertions and fixtures that many tests share.
 package testenv
 
 import (
@@ -15,7 +16,7 @@ func Data(t testing.TB, path string) string {
 	t.Helper()
 	root := os.Getenv("PEERWATT_TESTDATA")
 	if root == "" {
-		missing(t, "the reference data: set PEERWATT_TESTDATA to its folder")
+		skipOrFail(t, "the reference data: set PEERWATT_TESTDATA to its folder")
 	}
 	return filepath.Join(root, filepath.FromSlash(path))
 }
@@ -29,19 +30,20 @@ func Program(t testing.TB, name string) string {
 			return path
 		}
 	}
-	missing(t, name+": install it and put it on PATH")
+	skipOrFail(t, name+": install it and put it on PATH")
 	return ""
 }
 
-// Python returns one that has a module.
+// Python returns the command of a Python interpreter that can import a module.
 func Python(t testing.TB, module string) string {
 	t.Helper()
 	for _, python := range []string{"python3", "/usr/bin/python3"} {
-		if exec.CommandContext(t.Context(), python, "-c", "import "+module).Run() == nil {
+		probe := exec.CommandContext(t.Context(), python, "-c", "import "+module)
+		if err := probe.Run(); err == nil {
 			return python
 		}
 	}
-	missing(t, "Python with "+module)
+	skipOrFail(t, "Python with "+module)
 	return ""
 }
 
@@ -53,7 +55,8 @@ func Slow(t testing.TB) {
 	}
 }
 
-func missing(t testing.TB, what string) {
+// skipOrFail ends a test that lacks something. In CI nothing may be lacking.
+func skipOrFail(t testing.TB, what string) {
 	t.Helper()
 	if os.Getenv("CI") != "" {
 		t.Fatal("this test needs " + what)
