@@ -19,7 +19,7 @@ type Session struct {
 // UnmarshalJSON never fails, so that a bad session does not lose the rest of a state.
 func (s *Session) UnmarshalJSON(data []byte) error {
 	type plain Session // without this method, which would otherwise call itself
-	err := json.Unmarshal(data, (*plain)(s))
-	s.Garbled = err != nil || s.EnergyKWh.Garbled || s.MaxKW.Garbled
+	decoded := json.Unmarshal(data, (*plain)(s)) == nil
+	s.Garbled = !decoded || s.EnergyKWh.Garbled || s.MaxKW.Garbled
 	return nil
 }
