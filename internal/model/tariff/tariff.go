@@ -1,5 +1,7 @@
 // Package tariff lists the tariff policies, and what the rest of peerwatt must know of each.
-// How a policy sets its rates is in its own file of package market.
+//
+// How a policy sets its rates is in its own file of package market. A new policy is a name and a
+// row here, and that file and a row in market/policies.go.
 package tariff
 
 import "slices"
@@ -21,7 +23,7 @@ const Default = LossAware
 type Value int
 
 const (
-	// StartRate is where the policy's search begins. It does not change the result.
+	// StartRate is the rate at which the policy's search begins. It does not change the result.
 	StartRate Value = iota
 	// Setting overrides a figure that the policy otherwise chooses. It must be above zero,
 	// because zero stands for no value.
@@ -34,7 +36,8 @@ const (
 
 // Policy describes one way of setting the network's rates.
 type Policy struct {
-	Name  string
+	Name string
+	// Value is what the site's market.tariff.value means to the policy.
 	Value Value
 	// ByLossFactors is set if the rates follow the hubs' marginal loss factors.
 	ByLossFactors bool
@@ -55,7 +58,9 @@ var policies = []Policy{
 
 // NeedsValue reports whether the site must state the policy's rate. Every other policy
 // chooses its own rates.
-func (p Policy) NeedsValue() bool { return p.Value == FlatRate || p.Value == SquareRate }
+func (p Policy) NeedsValue() bool {
+	return p.Value == FlatRate || p.Value == SquareRate
+}
 
 // Named returns the policy with a name. An unknown name gives the default, as an empty one does.
 func Named(name string) Policy {

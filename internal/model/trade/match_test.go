@@ -41,7 +41,7 @@ func TestManyHubsHaveFewPartnersAndNewOnesInTime(t *testing.T) {
 			pairs[[2]int{each.Buyer, each.Seller}] = true
 		}
 	}
-	if len(trades) > hubs*dealSize/3 || len(pairs) < 5*len(trades) || len(pairs) > 8*len(trades) {
+	if len(trades) > hubs*hubsPerSlice/3 || len(pairs) < 5*len(trades) || len(pairs) > 8*len(trades) {
 		t.Errorf("a step has %d trades, and a day %d pairs", len(trades), len(pairs))
 	}
 	for h, kw := range Bought(hubs, trades) {

@@ -14,46 +14,60 @@ type Rules struct {
 	// Chains is set where it can pay to pass power on through a third hub.
 	Chains bool
 
-	pairs     map[[2]int]Terms
-	otherwise Terms
+	listed   map[pair]Terms // nil if the site lists no pairs
+	unlisted Terms          // of every other pair
 }
 
-// Terms are one pair's.
+// Terms are the conditions on which one pair of hubs trades.
 type Terms struct {
-	MaxKW float64 // 0 if they do not trade
-	// Cost is per kWh. It weighs in plans, and is not billed.
+	// MaxKW limits the pair's trade, either way. It is 0 if the pair does not trade.
+	MaxKW float64
+	// Cost is the pair's preference cost per kWh. It weighs in plans, and is not billed.
 	Cost float64
 }
 
-// NewRules takes a site's market, and a function that finds its hubs.
-func NewRules(m config.Market, index func(name string) int) Rules {
+// pair is two hubs' indices, the lower first.
+type pair [2]int
+
+func pairOf(a, b int) pair { return pair{min(a, b), max(a, b)} }
+
+// NewRules returns the rules of a site's market. hubIndex finds a hub by its name.
+func NewRules(m config.Market, hubIndex func(name string) int) Rules {
 	policy := tariff.Named(m.Tariff.Policy)
-	r := Rules{Chains: policy.Chains, otherwise: Terms{MaxKW: math.Inf(1)}}
+	r := Rules{Chains: policy.Chains, unlisted: Terms{MaxKW: math.Inf(1)}}
 	if policy.Value == tariff.SquareRate {
 		r.Quadratic = m.Tariff.Value
 	}
 	if m.Pairs == nil {
 		return r
 	}
-	if r.pairs = map[[2]int]Terms{}; m.Pairs.Only {
-		r.Chains, r.otherwise.MaxKW = true, 0
+
+	// Where pairs differ in their terms, a way through a third hub can beat the direct trade.
+	if m.Pairs.Only {
+		r.unlisted.MaxKW = 0
+		r.Chains = true
 	}
+	r.listed = map[pair]Terms{}
 	for _, p := range m.Pairs.List {
-		a, b, terms := index(p.A), index(p.B), Terms{p.MaxKW, p.PreferenceCost}
+		terms := Terms{MaxKW: p.MaxKW, Cost: p.PreferenceCost}
 		if p.MaxKW >= config.Unlimited {
 			terms.MaxKW = math.Inf(1)
 		}
-		r.pairs[[2]int{min(a, b), max(a, b)}], r.Chains = terms, r.Chains || terms != r.otherwise
+		r.listed[pairOf(hubIndex(p.A), hubIndex(p.B))] = terms
+		if terms != r.unlisted {
+			r.Chains = true
+		}
 	}
 	return r
 }
 
 // Between returns a pair's terms.
 func (r Rules) Between(a, b int) Terms {
-	if r.pairs != nil {
-		if terms, listed := r.pairs[[2]int{min(a, b), max(a, b)}]; listed {
-			return terms
-		}
+	if r.listed == nil {
+		return r.unlisted
 	}
-	return r.otherwise
+	if terms, ok := r.listed[pairOf(a, b)]; ok {
+		return terms
+	}
+	return r.unlisted
 }
