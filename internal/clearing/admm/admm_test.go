@@ -57,17 +57,17 @@ func TestOnePullOnTheSumGivesEachCopyOfEquation14(t *testing.T) {
 	var p qp.Problem
 	model, variables := c.Hubs[0].Model(&p, steps, 0, start, &hub.Choices{}), map[int]qp.Var{}
 	for i := range steps {
-		state.tight[i] = true
+		state.coupled[i] = true
 		augment := func(v qp.Var, k int, penalty float64) {
 			p.Cost(v, price[k]-penalty*kw[k])
 			p.Product(v, v, penalty/2)
 			variables[k] = v
 		}
-		augment(model.Net[i], state.net(i, 0), state.netPenalty(i, 0))
+		augment(model.Net[i], state.netIndex(i, 0), state.netPenalty(i, 0))
 		for _, peer := range []int{1, 2} {
 			bought := p.Free()
 			model.Buys(i, bought.Times(1))
-			augment(bought, state.trade(i, 0, peer), state.tradePenalty(i, 0))
+			augment(bought, state.tradeIndex(i, 0, peer), state.tradePenalty(i, 0))
 		}
 	}
 	want, err := p.Solve(t.Context())
@@ -106,7 +106,7 @@ func clearWithin(t *testing.T, rounds int) *dispatch.Dispatch {
 }
 
 func TestTheFarmSellsWhatItsLineCarries(t *testing.T) {
-	d := clearWithin(t, maxRounds)
+	d := clearWithin(t, maxADMMRounds)
 	for _, step := range d.Steps {
 		// The rating is a current, stated at nominal voltage.
 		testenv.Near(t, "the farm's sales", trade.Bought(3, step.Trades)[0], -100*step.Flow.Voltage(17), 0.15)

@@ -3,6 +3,7 @@ package admm
 import (
 	"math"
 
+	"github.com/peerwatt/peerwatt/internal/clearing/dispatch"
 	"github.com/peerwatt/peerwatt/internal/model/trade"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
@@ -12,13 +13,13 @@ import (
 // price, which is its dual.
 type consensus struct {
 	steps, hubs int
-	// slots is how many copies a hub holds in a step: its draw, and with trading one
+	// copiesPerHub is how many copies a hub holds in a step: its draw, and with trading one
 	// for each hub.
-	slots int
-	// trading marks the hubs that trade.
-	trading []bool
-	rules   trade.Rules
-	peers   [][]int // by hub: those that it trades with
+	copiesPerHub int
+	trading      []bool  // by hub: whether it trades
+	peers        [][]int // by hub: the hubs that it trades with
+	rules        trade.Rules
+
 	// point holds all agreed powers, and then all prices.
 	point []float64
 	penalties
@@ -28,117 +29,163 @@ type consensus struct {
 	feederKW []float64
 }
 
-func newConsensus(steps int, trading []bool, rules trade.Rules, slots int, p penalties) *consensus {
+func newConsensus(steps int, trading []bool, rules trade.Rules, copiesPerHub int, p penalties) *consensus {
 	hubs := len(trading)
-	c := &consensus{steps: steps, hubs: hubs, slots: slots, trading: trading, rules: rules, peers: make([][]int, hubs), point: make([]float64, 2*steps*hubs*slots), penalties: p}
+	copies := steps * hubs * copiesPerHub
+	c := &consensus{
+		steps:        steps,
+		hubs:         hubs,
+		copiesPerHub: copiesPerHub,
+		trading:      trading,
+		peers:        make([][]int, hubs),
+		rules:        rules,
+		point:        make([]float64, 2*copies),
+		penalties:    p,
+	}
 	for hub := range hubs {
-		for peer, trades := range trading {
-			if trades && trading[hub] && peer != hub && rules.Between(hub, peer).MaxKW > 0 {
+		for peer := range hubs {
+			if c.mayTrade(hub, peer) {
 				c.peers[hub] = append(c.peers[hub], peer)
 			}
 		}
 		if rules.Chains {
-			c.links[hub] = max(len(c.peers[hub]), 1)
+			c.tradeCount[hub] = max(len(c.peers[hub]), 1)
 		}
 	}
 	return c
 }
 
+func (c *consensus) mayTrade(a, b int) bool {
+	return a != b && c.trading[a] && c.trading[b] && c.rules.Between(a, b).MaxKW > 0
+}
+
 // split returns the two halves of a point.
-func split(point []float64) (kw, price []float64) { return point[:len(point)/2], point[len(point)/2:] }
+func split(point []float64) (kw, price []float64) {
+	half := len(point) / 2
+	return point[:half], point[half:]
+}
 
-// net returns the place of a hub's draw in either half.
-func (c *consensus) net(step, hub int) int { return (step*c.hubs + hub) * c.slots }
+// netIndex returns the index of a hub's draw, among the copies and in either half of a point.
+func (c *consensus) netIndex(step, hub int) int { return (step*c.hubs + hub) * c.copiesPerHub }
 
-// trade returns the place of what a hub buys from a peer.
-func (c *consensus) trade(step, hub, peer int) int { return c.net(step, hub) + 1 + peer }
+// tradeIndex is like netIndex, for what a hub buys from a peer.
+func (c *consensus) tradeIndex(step, hub, peer int) int { return c.netIndex(step, hub) + 1 + peer }
 
-// pulls returns what a hub's subproblem needs to know.
+// pulls returns what a hub's subproblem needs to know: the pull on its draw and, if it has peers,
+// the pull on the sum of its trades.
 //
 // A hub's trades enter its own problem only through their sum. So its copies of
-// them can be eliminated, and one pull on the sum stands for those on each.
+// them can be eliminated, and one pull on the sum stands for the pulls on each trade.
 func (c *consensus) pulls(hub int) (net, bought wire.Pull) {
 	kw, price := split(c.point)
 	peers := c.peers[hub]
+	peerCount := float64(len(peers))
 	for t := range c.steps {
-		k := c.net(t, hub)
-		if net.Add(kw[k], price[k], c.netPenalty(t, hub)); peers == nil {
+		k := c.netIndex(t, hub)
+		net.Add(kw[k], price[k], c.netPenalty(t, hub))
+		if len(peers) == 0 {
 			continue
 		}
-		totalKW, totalPrice, n := 0.0, 0.0, float64(len(peers))
+		var totalKW, totalPrice float64
 		for _, peer := range peers {
-			k := c.trade(t, hub, peer)
-			totalKW, totalPrice = totalKW+kw[k], totalPrice+price[k]
+			k := c.tradeIndex(t, hub, peer)
+			totalKW += kw[k]
+			totalPrice += price[k]
 		}
-		bought.Add(totalKW, totalPrice/n, c.tradePenalty(t, hub)/n)
+		bought.Add(totalKW, totalPrice/peerCount, c.tradePenalty(t, hub)/peerCount)
 	}
 	return net, bought
 }
 
-// expand writes a hub's copies, given its answer to the pull on their sum. At its
-// optimum, each copy has the marginal cost that the sum has.
+// expand writes a hub's copies, given its answer to the pull on the sum of its trades. At the
+// hub's optimum, each trade has the same marginal cost as the sum.
 func (c *consensus) expand(copies []float64, hub int, bought wire.Pull, p wire.Proposal) {
 	kw, price := split(c.point)
 	peers := c.peers[hub]
 	for t := range c.steps {
-		copies[c.net(t, hub)] = p.NetKW[t]
+		copies[c.netIndex(t, hub)] = p.NetKW[t]
+		if len(peers) == 0 {
+			continue
+		}
+		marginalCost := bought.Price[t] + bought.Penalty[t]*(p.BoughtKW[t]-bought.KW[t])
+		penalty := c.tradePenalty(t, hub)
 		for _, peer := range peers {
-			k, marginal := c.trade(t, hub, peer), bought.Price[t]+bought.Penalty[t]*(p.BoughtKW[t]-bought.KW[t])
-			copies[k] = kw[k] + (marginal-price[k])/c.tradePenalty(t, hub)
+			k := c.tradeIndex(t, hub, peer)
+			copies[k] = kw[k] + (marginalCost-price[k])/penalty
 		}
 	}
 }
 
-// feederPull draws the feeder's copy of a hub's draw towards the hub's own.
-func (c *consensus) feederPull(copies []float64, hub int) (pull wire.Pull) {
+// feederPull returns the pull on the feeder's copy of a hub's draw, towards a target that is laid
+// out like the powers. The feeder is on the other side of the price from the hub.
+func (c *consensus) feederPull(targetKW []float64, hub int) wire.Pull {
 	_, price := split(c.point)
+	var pull wire.Pull
 	for t := range c.steps {
-		k := c.net(t, hub)
-		pull.Add(copies[k], -price[k], c.netPenalty(t, hub))
+		k := c.netIndex(t, hub)
+		pull.Add(targetKW[k], -price[k], c.netPenalty(t, hub))
 	}
 	return pull
 }
 
 // agree returns the next point: the powers that lie between both sides' copies, and
-// prices moved by what each copy still differs from them.
+// prices moved by what each copy still differs from its agreed power.
 //
-// A trade must cover both sides' tariffs, which the agreed power therefore shrinks
-// by. The draws are the feeder's answer, by hub and step. Prices move by a share of the penalties.
-func (c *consensus) agree(copies []float64, feederKW [][]float64, rates trade.Rates, tieBreak, share float64) []float64 {
+// The agreed draws are the feeder's answer, by hub and step. Prices move by penaltyShare of the penalties.
+func (c *consensus) agree(copies []float64, feederKW [][]float64, rates trade.Rates, penaltyShare float64) []float64 {
 	next := make([]float64, len(c.point))
 	kw, price := split(next)
-	_, before := split(c.point)
-	copy(price, before)
-	settle := func(k int, agreed, penalty float64) { kw[k], price[k] = agreed, before[k]+penalty*(copies[k]-agreed) }
+	_, oldPrice := split(c.point)
+	copy(price, oldPrice)
+	update := func(k int, agreedKW, penalty float64) {
+		kw[k] = agreedKW
+		price[k] = oldPrice[k] + penalty*(copies[k]-agreedKW)
+	}
+
+	tieBreak := dispatch.TradeTieBreak * c.typicalPrice
 	for hub := range c.hubs {
-		peers := c.peers[hub]
 		for t := range c.steps {
-			settle(c.net(t, hub), feederKW[hub][t], share*c.netPenalty(t, hub))
-			for _, peer := range peers {
-				own, other := c.trade(t, hub, peer), c.trade(t, peer, hub)
-				ownPenalty, otherPenalty, terms := share*c.tradePenalty(t, hub), share*c.tradePenalty(t, peer), c.rules.Between(hub, peer)
-				wish := (before[own] + ownPenalty*copies[own]) - (before[other] + otherPenalty*copies[other])
-				beyond := max(math.Abs(wish)-2*rates[hub][peer]-terms.Cost-tieBreak, 0)
-				settle(own, math.Copysign(min(beyond/(ownPenalty+otherPenalty+4*c.rules.Quadratic), terms.MaxKW), wish), ownPenalty)
+			update(c.netIndex(t, hub), feederKW[hub][t], penaltyShare*c.netPenalty(t, hub))
+			ownPenalty := penaltyShare * c.tradePenalty(t, hub)
+			for _, peer := range c.peers[hub] {
+				own := c.tradeIndex(t, hub, peer)
+				other := c.tradeIndex(t, peer, hub)
+				otherPenalty := penaltyShare * c.tradePenalty(t, peer)
+				terms := c.rules.Between(hub, peer)
+
+				// Each side's bid is what a first kWh from the other side is worth to it. The
+				// difference must cover both sides' tariffs, so these shrink the agreed power.
+				ownBid := oldPrice[own] + ownPenalty*copies[own]
+				otherBid := oldPrice[other] + otherPenalty*copies[other]
+				gain := ownBid - otherBid
+				netGain := max(math.Abs(gain)-2*rates[hub][peer]-terms.Cost-tieBreak, 0)
+				// Both sides pay the quadratic tariff, and a square's second derivative is 2.
+				curvature := ownPenalty + otherPenalty + 4*c.rules.Quadratic
+				tradeKW := min(netGain/curvature, terms.MaxKW)
+				update(own, math.Copysign(tradeKW, gain), ownPenalty)
 			}
 		}
 	}
 	return next
 }
 
-// change returns the way from the present point to the next, in the norm in which
-// the method contracts.
+// change returns the way from the present point to the next, in the norm in which the method
+// contracts: powers times the root of their penalty, and prices divided by that root.
 func (c *consensus) change(next []float64) []float64 {
-	change, half := make([]float64, len(next)), len(next)/2
+	change := make([]float64, len(next))
+	kwChange, priceChange := split(change)
+	kw, price := split(c.point)
+	nextKW, nextPrice := split(next)
+	scale := func(k int, penaltyRoot float64) {
+		kwChange[k] = (nextKW[k] - kw[k]) * penaltyRoot
+		priceChange[k] = (nextPrice[k] - price[k]) / penaltyRoot
+	}
 	for t := range c.steps {
 		for hub := range c.hubs {
-			first, netRoot, tradeRoot := c.net(t, hub), math.Sqrt(c.netPenalty(t, hub)), math.Sqrt(c.tradePenalty(t, hub))
-			for k := first; k < first+c.slots; k++ {
-				root := tradeRoot
-				if k == first {
-					root = netRoot
-				}
-				change[k], change[half+k] = (next[k]-c.point[k])*root, (next[half+k]-c.point[half+k])/root
+			scale(c.netIndex(t, hub), math.Sqrt(c.netPenalty(t, hub)))
+			tradeRoot := math.Sqrt(c.tradePenalty(t, hub))
+			for peer := range c.copiesPerHub - 1 {
+				scale(c.tradeIndex(t, hub, peer), tradeRoot)
 			}
 		}
 	}

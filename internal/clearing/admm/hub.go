@@ -11,9 +11,13 @@ import (
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
-// After so many solves of one round, a store that still overlaps is fixed in every
-// step, and after twice as many the round fails.
-const gentleSolves = 6
+const (
+	// From this solve of a round on, the hub's discrete choices are final: a store that still
+	// charges and discharges at once gets a fixed direction in every step.
+	finalChoicesFrom = 6
+	// After maxSolves, the round fails.
+	maxSolves = 2 * finalChoicesFrom
+)
 
 // Hub is one hub's side of the clearings of one horizon, wherever it runs.
 type Hub struct {
@@ -21,14 +25,17 @@ type Hub struct {
 
 	model *hub.Hub
 	steps []forecast.Step
-	index int // of its demands in each step
-	// The baseline has its own start and its own choices.
-	baseline, traded path
-	schedules        map[int]Schedule // by clearing
-	last             *qp.Solution
+	index int // of the hub's demands in each step
+
+	baseline  scenario
+	traded    scenario
+	schedules map[int]Schedule // by clearing
+	// lastSolution lends its analysis of the matrix to the next solve.
+	lastSolution *qp.Solution
 }
 
-type path struct {
+// scenario is what the baseline and the clearings with trades each have of their own.
+type scenario struct {
 	start   hub.State
 	choices hub.Choices
 }
@@ -39,16 +46,20 @@ type Schedule struct {
 	Warnings   []string
 }
 
-// NewHub prepares a hub whose demands are those at index in each step.
+// NewHub prepares a hub that finds its demands at index in each step.
 func NewHub(model *hub.Hub, steps []forecast.Step, index int, start, baselineStart hub.State) *Hub {
 	return &Hub{
-		model: model, steps: steps, index: index,
-		baseline: path{start: baselineStart}, traded: path{start: start}, schedules: map[int]Schedule{},
+		model:     model,
+		steps:     steps,
+		index:     index,
+		baseline:  scenario{start: baselineStart},
+		traded:    scenario{start: start},
+		schedules: map[int]Schedule{},
 	}
 }
 
-// Schedule returns the one behind the hub's last proposal in a clearing, if that
-// was firm.
+// Schedule returns the schedule behind the hub's last proposal in a clearing, if that
+// proposal was firm.
 func (h *Hub) Schedule(clearing int) (s Schedule, ok bool) {
 	s, ok = h.schedules[clearing]
 	return s, ok
@@ -56,32 +67,24 @@ func (h *Hub) Schedule(clearing int) (s Schedule, ok bool) {
 
 // Propose solves the hub's subproblem, which is equation 14 of the pricing paper.
 func (h *Hub) Propose(ctx context.Context, r wire.Round) (wire.Proposal, error) {
-	from := &h.traded
-	if r.Clearing == 0 {
-		from = &h.baseline
-	}
 	delete(h.schedules, r.Clearing)
-	for solves := 1; solves <= 2*gentleSolves; solves++ {
-		p, m, bought := h.build(r, from)
-		p.Like = h.last
-		solution, err := p.Solve(ctx)
-		if h.last = solution; err != nil {
+	for solve := 1; solve <= maxSolves; solve++ {
+		sub := h.build(r)
+		solution, err := sub.problem.Solve(ctx)
+		h.lastSolution = solution
+		if err != nil {
 			return wire.Proposal{}, err
 		}
-		// Early prices can be far off, and a direction that is fixed stays so.
-		if h.Effort.Count(solution); r.Firm && m.Fix(solution, solves >= gentleSolves, nil) {
-			continue
+		h.Effort.Count(solution)
+
+		// Only a firm round makes discrete choices. Early prices can be far off, and a
+		// choice stays once it is made.
+		if r.Firm {
+			if changed := sub.model.Fix(solution, solve >= finalChoicesFrom, nil); changed {
+				continue
+			}
 		}
-		var proposal wire.Proposal
-		schedule := Schedule{Warnings: m.Warnings(solution)}
-		for t, step := range h.steps {
-			operations := m.Operations(solution, t)
-			netKW, _ := hub.Totals(step.Hubs[h.index], operations)
-			schedule.Operations, proposal.NetKW = append(schedule.Operations, operations), append(proposal.NetKW, netKW)
-		}
-		for _, kw := range bought {
-			proposal.BoughtKW = append(proposal.BoughtKW, solution.Value(kw))
-		}
+		proposal, schedule := h.read(sub, solution)
 		if r.Firm {
 			h.schedules[r.Clearing] = schedule
 		}
@@ -90,21 +93,61 @@ func (h *Hub) Propose(ctx context.Context, r wire.Round) (wire.Proposal, error) 
 	return wire.Proposal{}, hub.ErrUndecided
 }
 
-func (h *Hub) build(r wire.Round, from *path) (p *qp.Problem, m *hub.Model, bought []qp.Var) {
-	p = &qp.Problem{}
-	m = h.model.Model(p, h.steps, h.index, from.start, &from.choices)
-	sizeKW, typical := 1e-3, hub.Level(h.steps).Typical
-	for _, d := range h.model.Devices {
-		sizeKW += d.RatingKW / 20
+// subproblem is a hub's optimisation in one round.
+type subproblem struct {
+	problem *qp.Problem
+	model   *hub.Model
+	bought  []qp.Var // the sum of the hub's trades, by step; nil if it does not trade
+}
+
+func (h *Hub) build(r wire.Round) subproblem {
+	from := &h.traded
+	if r.Clearing == baselineClearing {
+		from = &h.baseline
 	}
+	p := &qp.Problem{Like: h.lastSolution}
+	sub := subproblem{problem: p, model: h.model.Model(p, h.steps, h.index, from.start, &from.choices)}
+	p.Scale = h.typicalCost()
 	for t, step := range h.steps {
-		demand := step.Hubs[h.index]
-		p.Scale += typical * (sizeKW + math.Abs(demand.ElectricityKW) + demand.HeatKW) * step.Hours()
-		if dispatch.AddPull(p, m.Net[t], r.Net, t, step.Hours()); r.Bought.KW != nil {
-			bought = append(bought, p.Free())
-			m.Buys(t, bought[t].Times(1))
-			dispatch.AddPull(p, bought[t], r.Bought, t, step.Hours())
+		dispatch.AddPull(p, sub.model.Net[t], r.Net, t, step.Hours())
+		if r.Bought.KW != nil {
+			bought := p.Free()
+			sub.model.Buys(t, bought.Times(1))
+			dispatch.AddPull(p, bought, r.Bought, t, step.Hours())
+			sub.bought = append(sub.bought, bought)
 		}
 	}
-	return p, m, bought
+	return sub
+}
+
+// typicalCost returns what the energy of the hub's demands and devices is roughly worth over the
+// horizon. The solver's tolerance refers to that cost.
+func (h *Hub) typicalCost() float64 {
+	devicesKW := dispatch.MinTypicalKW
+	for _, d := range h.model.Devices {
+		devicesKW += d.RatingKW / dispatch.RatingPerTypicalKW
+	}
+	price := hub.Level(h.steps).Typical
+	cost := 0.0
+	for _, step := range h.steps {
+		demand := step.Hubs[h.index]
+		cost += price * (devicesKW + math.Abs(demand.ElectricityKW) + demand.HeatKW) * step.Hours()
+	}
+	return cost
+}
+
+// read returns the proposal that a solution makes, and the schedule behind it.
+func (h *Hub) read(sub subproblem, solution *qp.Solution) (wire.Proposal, Schedule) {
+	var proposal wire.Proposal
+	schedule := Schedule{Warnings: sub.model.Warnings(solution)}
+	for t, step := range h.steps {
+		operations := sub.model.Operations(solution, t)
+		netKW, _ := hub.Totals(step.Hubs[h.index], operations)
+		schedule.Operations = append(schedule.Operations, operations)
+		proposal.NetKW = append(proposal.NetKW, netKW)
+	}
+	for _, kw := range sub.bought {
+		proposal.BoughtKW = append(proposal.BoughtKW, solution.Value(kw))
+	}
+	return proposal, schedule
 }

@@ -13,30 +13,40 @@ import (
 type member struct {
 	name  string
 	local *Hub // nil for a private hub
-	// out says why it has been left out, if it has.
-	out      string
-	proposal wire.Proposal // its latest
-	// aloneKW is what it draws without regard to the feeder, as it does once it is out.
-	aloneKW, baselineKW []float64
+	// leftOutReason is empty while the hub takes part.
+	leftOutReason string
+	proposal      wire.Proposal // the latest
+	// aloneKW is what the hub draws in each step without regard to the feeder. A hub that is
+	// left out is taken to draw that much.
+	aloneKW    []float64
+	baselineKW []float64
 }
 
-// ask puts a round to each hub that is still in, and keeps their proposals. Hubs
+func (m *member) isLeftOut() bool { return m.leftOutReason != "" }
+
+// netKW returns the hub's draws by step.
+func (m *member) netKW() []float64 {
+	if m.isLeftOut() {
+		return m.aloneKW
+	}
+	return m.proposal.NetKW
+}
+
+// ask puts its round to each hub that still takes part, and keeps the proposals. Hubs
 // with a model here solve in this process, while the agents solve elsewhere. It
-// reports whether some agent gave none, and is now out.
-func (s *Solver) ask(ctx context.Context, round func(hub int) wire.Round) (lost bool, err error) {
+// reports whether some agent gave no proposal, so that its hub is left out from here on.
+func (s *Solver) ask(ctx context.Context, rounds []wire.Round) (droppedOut bool, err error) {
 	var solving sync.WaitGroup
-	requests, errs := map[string]wire.Request{}, make([]error, len(s.members))
+	errs := make([]error, len(s.members))
+	requests := map[string]wire.Request{}
 	for h, m := range s.members {
-		switch r := round(h); {
-		case m.out != "":
-		case m.local == nil:
-			requests[m.name] = wire.Request{Round: &r}
-		default:
-			solving.Go(func() {
-				if m.proposal, errs[h] = m.local.Propose(ctx, r); errs[h] != nil {
-					errs[h] = fmt.Errorf("hub %s: %w", m.name, errs[h])
-				}
-			})
+		if m.isLeftOut() {
+			continue
+		}
+		if m.local == nil {
+			requests[m.name] = wire.Request{Round: &rounds[h]}
+		} else {
+			solving.Go(func() { errs[h] = m.solveLocally(ctx, rounds[h]) })
 		}
 	}
 	var replies map[string]wire.Reply
@@ -52,22 +62,32 @@ func (s *Solver) ask(ctx context.Context, round func(hub int) wire.Round) (lost 
 		if _, asked := requests[m.name]; !asked {
 			continue
 		}
-		switch reply, answered := replies[m.name]; {
-		case !answered:
-			m.out, lost = "its agent did not answer in time", true
-		case reply.Declined != "":
-			m.out, lost = fmt.Sprintf("its agent declined with %.200q", reply.Declined), true
-		default:
-			m.proposal = *reply.Proposal
+		m.takeReply(replies)
+		if m.isLeftOut() {
+			droppedOut = true
 		}
 	}
-	return lost, errors.Join(errs...)
+	return droppedOut, errors.Join(errs...)
 }
 
-// netKW returns the hub's draws by step.
-func (m *member) netKW() []float64 {
-	if m.out != "" {
-		return m.aloneKW
+func (m *member) solveLocally(ctx context.Context, r wire.Round) error {
+	proposal, err := m.local.Propose(ctx, r)
+	m.proposal = proposal
+	if err != nil {
+		return fmt.Errorf("hub %s: %w", m.name, err)
 	}
-	return m.proposal.NetKW
+	return nil
+}
+
+// takeReply keeps the proposal of the hub's agent, or leaves the hub out if there is none.
+func (m *member) takeReply(replies map[string]wire.Reply) {
+	reply, answered := replies[m.name]
+	switch {
+	case !answered:
+		m.leftOutReason = "its agent did not answer in time"
+	case reply.Declined != "":
+		m.leftOutReason = fmt.Sprintf("its agent declined with %.200q", reply.Declined)
+	default:
+		m.proposal = *reply.Proposal
+	}
 }

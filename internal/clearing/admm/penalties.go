@@ -9,99 +9,122 @@ import (
 // shares come from a search over the reference sites, whose optimum is broad.
 const (
 	tradeShare = 0.25 // on the sum of a hub's trades
-	netShare   = 0.15
-	// slack is what remains of the penalty on a draw in a step in which the feeder
-	// only breaks ties. A full one would slow the hubs for nothing.
-	slack = 1e-3
+	netShare   = 0.15 // on a hub's draw
+	// uncoupledShare is what remains of the penalty on a draw in a step in which the feeder
+	// only breaks ties. A full penalty would slow the hubs for nothing.
+	uncoupledShare = 1e-3
 )
 
 const (
-	// adaptEvery leaves the acceleration some rounds to work with.
+	// The penalties adapt every adaptEvery rounds, which leaves the acceleration some rounds to work with.
 	adaptEvery = 8
-	// One adaptation changes a penalty by up to maxChange, and all together by a
-	// factor in this range. Its upper end lets a price reach a limit's penalty.
-	maxChange               = 3
-	leastFactor, mostFactor = 1e-2, 1e7
-	// Once the prices are right, each adaptation raises every penalty at least so
-	// much, which closes the gaps between the copies.
-	closing = 2
+	// One adaptation multiplies or divides a penalty by up to maxChange.
+	maxChange = 3
+	// All adaptations together change a penalty by a factor in this range. Its upper end lets a
+	// price reach what the breach of a limit costs.
+	minFactor = 1e-2
+	maxFactor = 1e7
+	// Once the prices have converged, each adaptation raises every penalty by at least
+	// closingFactor, which closes the gaps between the copies.
+	closingFactor = 2
 )
 
-// penalties holds each hub's in each step. Costs are linear, so the method spends
-// long stretches moving only a price or only a power. A high penalty speeds up the
-// first and a low one the second, and which it is differs by hub and step.
+// penalties holds each hub's penalties in each step. Costs are linear, so the method spends long
+// stretches moving only a price or only a power. A high penalty speeds up a price and a low
+// penalty a power, and which of the two is needed differs by hub and step.
 type penalties struct {
 	typicalPrice float64
 	sizeKW       []float64 // by hub
-	links        []int     // the same: how many trades its penalty is spread over
-	// tight marks the steps in which the feeder cares about the draws.
-	tight        []bool
+	tradeCount   []int     // by hub: how many trades its penalty is spread over
+	// coupled marks the steps in which the feeder cares about the draws, beyond breaking ties.
+	coupled      []bool
 	nets, trades [][]penalty // by step and hub
 }
 
+// penalty is the adaptive part of one hub's penalty in one step.
 type penalty struct {
-	factor float64
+	factor float64 // on the penalty that the hub started with
 	// These sum the squared residuals since the last adaptation.
-	primal, dual float64
+	primalSquares, dualSquares float64
 }
 
 func newPenalties(steps int, typicalPrice float64, sizeKW []float64) penalties {
-	table := func() [][]penalty {
-		rows := make([][]penalty, steps)
-		for t := range rows {
-			for range sizeKW {
-				rows[t] = append(rows[t], penalty{factor: 1})
-			}
+	hubs := len(sizeKW)
+	newTable := func() [][]penalty {
+		table := make([][]penalty, steps)
+		for t := range table {
+			table[t] = slices.Repeat([]penalty{{factor: 1}}, hubs)
 		}
-		return rows
+		return table
 	}
-	return penalties{typicalPrice, sizeKW, slices.Repeat([]int{max(len(sizeKW)-1, 1)}, len(sizeKW)), make([]bool, steps), table(), table()}
+	otherHubs := max(hubs-1, 1)
+	return penalties{
+		typicalPrice: typicalPrice,
+		sizeKW:       sizeKW,
+		tradeCount:   slices.Repeat([]int{otherHubs}, hubs),
+		coupled:      make([]bool, steps),
+		nets:         newTable(),
+		trades:       newTable(),
+	}
 }
 
+// netPenalty returns the penalty on a hub's draw, per kW² and hour.
 func (p *penalties) netPenalty(step, hub int) float64 {
 	share := netShare
-	if !p.tight[step] {
-		share *= slack
+	if !p.coupled[step] {
+		share *= uncoupledShare
 	}
 	return p.nets[step][hub].factor * share * p.typicalPrice / p.sizeKW[hub]
 }
 
-// tradePenalty is that on each of a hub's trades.
+// tradePenalty returns the penalty on each of a hub's trades, per kW² and hour.
 func (p *penalties) tradePenalty(step, hub int) float64 {
-	return p.trades[step][hub].factor * tradeShare * float64(p.links[hub]) * p.typicalPrice / p.sizeKW[hub]
+	return p.trades[step][hub].factor * tradeShare * float64(p.tradeCount[hub]) * p.typicalPrice / p.sizeKW[hub]
 }
 
-func (p *penalty) note(primalKW, dual float64) {
-	p.primal, p.dual = p.primal+primalKW*primalKW, p.dual+dual*dual
-}
-
-// adapt balances each penalty's residuals, measured by their tolerances.
-func (p *penalties) adapt(toleranceKW float64, pricesRight bool) {
-	// Residuals far within their tolerances call for no change.
-	const negligible = 0.01
-	for t, tight := range p.tight {
-		rows := [][]penalty{p.trades[t]}
-		if tight {
-			rows = append(rows, p.nets[t])
-		}
-		for _, row := range rows {
-			for hub, old := range row {
-				primal, dual := old.primal/(toleranceKW*toleranceKW), old.dual/(dualTolerance*dualTolerance)
-				change := min(max(math.Pow((primal+negligible)/(dual+negligible), 0.25), 1.0/maxChange), maxChange)
-				if pricesRight {
-					change = max(change, 1) * closing
-				}
-				row[hub] = penalty{factor: min(max(old.factor*change, leastFactor), mostFactor)}
+// adapt adapts every penalty, except those on the draws in uncoupled steps.
+func (p *penalties) adapt(toleranceKW float64, pricesDone bool) {
+	for t, coupled := range p.coupled {
+		for hub := range p.sizeKW {
+			p.trades[t][hub].adapt(toleranceKW, pricesDone)
+			if coupled {
+				p.nets[t][hub].adapt(toleranceKW, pricesDone)
 			}
 		}
 	}
 }
 
-// inherit starts a step from another's penalties, halfway back to where they began.
+// inherit starts a step's penalties from those of another step, halfway back to a factor of 1.
 func (p *penalties) inherit(step int, from *penalties, fromStep int) {
-	p.tight[step] = p.tight[step] || from.tight[fromStep]
+	if from.coupled[fromStep] {
+		p.coupled[step] = true
+	}
 	for hub := range p.sizeKW {
 		p.nets[step][hub] = penalty{factor: math.Sqrt(from.nets[fromStep][hub].factor)}
 		p.trades[step][hub] = penalty{factor: math.Sqrt(from.trades[fromStep][hub].factor)}
 	}
+}
+
+// record adds one copy's residuals.
+func (p *penalty) record(primalKW, dual float64) {
+	p.primalSquares += primalKW * primalKW
+	p.dualSquares += dual * dual
+}
+
+// adapt balances the two residuals, each measured by its tolerance, and starts their sums afresh.
+func (p *penalty) adapt(toleranceKW float64, pricesDone bool) {
+	const (
+		// Residuals far within their tolerances call for no change.
+		negligible = 0.01
+		// The sums are of squares, so this exponent takes the square root of the residuals' ratio.
+		exponent = 0.25
+	)
+	primal := p.primalSquares / (toleranceKW * toleranceKW)
+	dual := p.dualSquares / (admmDualTolerance * admmDualTolerance)
+	change := math.Pow((primal+negligible)/(dual+negligible), exponent)
+	change = min(max(change, 1.0/maxChange), maxChange)
+	if pricesDone {
+		change = max(change, 1) * closingFactor
+	}
+	*p = penalty{factor: min(max(p.factor*change, minFactor), maxFactor)}
 }

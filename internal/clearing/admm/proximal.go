@@ -4,78 +4,94 @@ import (
 	"context"
 	"slices"
 
-	"github.com/peerwatt/peerwatt/internal/clearing/dispatch"
+	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
+// proximalMethod is the value of the site key market.clearing that chooses this method over ADMM.
+const proximalMethod = "proximal"
+
 const (
-	// dualShare is a dual step times the primal one. The safe clearing paper's bounds on them
-	// come to a third.
-	dualShare = 1.0 / 3
-	// Its steps are shorter than ADMM's, and nothing accelerates them.
-	maxProximalRounds = 1500
-	proximalTolerance = 3 * dualTolerance
+	// dualStepShare is the dual step size times the primal step size. The safe clearing paper's
+	// bounds on the two come to a third.
+	dualStepShare = 1.0 / 3
+	// The method's steps are shorter than ADMM's, and nothing accelerates them.
+	maxProximalRounds     = 1500
+	proximalDualTolerance = 3 * admmDualTolerance
 )
 
-// reflect is one round of the safe clearing paper's semi-decentralised algorithm. Each hub and the
-// feeder take a proximal step from their own last point, all on the same prices. Each price then
-// moves by its constraint's reflected residual: twice the new one, less the old.
+// proximalRound is one round of the safe clearing paper's semi-decentralised algorithm. Each hub and
+// the feeder take a proximal step from their own last point, all on the same prices. Each price then
+// moves by its constraint's reflected residual: twice the new residual, less the old.
 //
-// It returns the hubs' copies, and the point that the prices were moved towards.
-func (s *Solver) reflect(ctx context.Context, c *consensus, t task) (copies, next []float64, err error) {
-	own, price := split(c.point)
+// The powers of a point are therefore the hubs' own copies, and not agreed ones.
+func (s *Solver) proximalRound(ctx context.Context, c *consensus, t task) (next []float64, r residuals, err error) {
+	oldCopies, _ := split(c.point)
 	if c.feederKW == nil {
-		c.feederKW = slices.Clone(own)
+		c.feederKW = slices.Clone(oldCopies)
 	}
-	copies, err = s.propose(ctx, c, t, func(h int, net *wire.Pull) { s.addOwnGridPrice(c, h, net) })
+	rounds := s.roundsAt(c, t)
+	if g := s.community.Site.Market.GridPrice; g != nil {
+		for h := range rounds {
+			c.addGridPrice(&rounds[h].Net, h, g)
+		}
+	}
+	copies, err := s.askForCopies(ctx, c, t, rounds)
 	if err != nil {
-		return nil, nil, err
+		return nil, residuals{}, err
 	}
+
 	pulls := make([]wire.Pull, len(s.members))
 	for h, m := range s.members {
-		for step := range c.steps {
-			k := c.net(step, h)
-			pulls[h].Add(c.feederKW[k], -price[k], c.netPenalty(step, h))
-		}
-		if m.out != "" {
-			pulls[h] = wire.Pull{KW: m.aloneKW}
+		if m.isLeftOut() {
+			pulls[h] = wire.Pull{KW: m.aloneKW} // the feeder cannot move this hub's draw
+		} else {
+			pulls[h] = c.feederPull(c.feederKW, h)
 		}
 	}
-	feederKW, err := s.operator.Propose(ctx, t.networkCost, pulls, slack*s.meanKW)
+	feederKW, err := s.askFeeder(ctx, t, pulls)
 	if err != nil {
-		return nil, nil, err
+		return nil, residuals{}, err
 	}
 
 	reflected := make([]float64, len(copies))
 	for k := range reflected {
-		reflected[k] = 2*copies[k] - own[k]
+		reflected[k] = 2*copies[k] - oldCopies[k]
 	}
-	next = c.agree(reflected, feederKW, t.rates, dispatch.TradeTieBreak*c.typicalPrice, dualShare)
-	_, nextPrice := split(next)
-	for h, draws := range feederKW {
-		for step, kw := range draws { // the feeder's copy is reflected too
-			k := c.net(step, h)
-			nextPrice[k] -= dualShare * c.netPenalty(step, h) * (kw - c.feederKW[k])
+	next = c.agree(reflected, feederKW, t.rates, dualStepShare)
+	nextKW, nextPrice := split(next)
+	c.reflectFeeder(nextPrice, feederKW)
+
+	// The residuals refer to the agreed powers, but each hub goes on from its own copies.
+	r = c.measure(copies, next)
+	copy(nextKW, copies)
+	return next, r, nil
+}
+
+// reflectFeeder moves the prices of the draws by the reflection of the feeder's copies, and keeps
+// the feeder's new copies, which are by hub and step.
+func (c *consensus) reflectFeeder(price []float64, feederKW [][]float64) {
+	for hub, draws := range feederKW {
+		for t, kw := range draws {
+			k := c.netIndex(t, hub)
+			price[k] -= dualStepShare * c.netPenalty(t, hub) * (kw - c.feederKW[k])
 			c.feederKW[k] = kw
 		}
 	}
-	return copies, next, nil
 }
 
-// addOwnGridPrice has a hub pay the rising price on its own draw, with the others' as they were.
-// That converges with a further penalty of the slope times the number of hubs.
-func (s *Solver) addOwnGridPrice(c *consensus, h int, net *wire.Pull) {
-	g := s.community.Site.Market.GridPrice
-	if g == nil {
-		return
-	}
-	own, _ := split(c.point)
-	for step := range c.steps {
+// addGridPrice has a hub pay the grid price on its own draw, with the other hubs' draws as they were.
+func (c *consensus) addGridPrice(net *wire.Pull, hub int, g *config.GridPrice) {
+	copies, _ := split(c.point)
+	for t := range c.steps {
 		totalKW := 0.0
 		for other := range c.hubs {
-			totalKW += own[c.net(step, other)]
+			totalKW += copies[c.netIndex(t, other)]
 		}
-		net.Price[step] += g.Slope * (totalKW + own[c.net(step, h)])
-		net.Penalty[step] += g.Slope * float64(2+c.hubs)
+		// The hub pays slope·total·draw, and its draw is part of the total. This is the derivative.
+		net.Price[t] += g.Slope * (totalKW + copies[c.netIndex(t, hub)])
+		// The second derivative is twice the slope. As all hubs move at once, convergence takes
+		// a further penalty of the slope times the number of hubs.
+		net.Penalty[t] += g.Slope * float64(2+c.hubs)
 	}
 }

@@ -18,20 +18,21 @@ type Dispatch struct {
 	// Warnings names the goals and limits that could not be met.
 	Warnings []string
 
-	// If the hubs solved for themselves, Clearing is the number under which they keep
-	// this one. ApartKW is the most by which the two sides of a trade differed.
+	// Clearing is the number under which hubs that solved for themselves keep their schedules
+	// for this dispatch.
 	Clearing int
-	ApartKW  float64
+	// ApartKW is the most by which two such hubs differed on their trade.
+	ApartKW float64
 }
 
 // Step is one step of a dispatch.
 type Step struct {
 	forecast.Step
 	Operations [][]hub.Operation // by hub and device; none for a private hub
-	Meters     []trade.Meter
+	Meters     []trade.Meter     // by hub
 	Trades     []trade.Trade
 	Flow       *grid.Flow // nil without a feeder
-	Binding    []Binding
+	Binding    []Binding  // the feeder's limits that hold the hubs back
 }
 
 // NetKW returns each hub's draw from the feeder.
@@ -56,11 +57,11 @@ func (s Step) Voltages() (lowest, highest float64) {
 	if s.Flow == nil {
 		return 1, 1
 	}
-	low, high := s.Flow.Extremes()
-	return s.Flow.Voltage(low), s.Flow.Voltage(high)
+	lowestBus, highestBus := s.Flow.Extremes()
+	return s.Flow.Voltage(lowestBus), s.Flow.Voltage(highestBus)
 }
 
-// Retail returns each hub's business with the retailer.
+// Retail returns what each hub buys from its retailer and sells to it, after its trades.
 func (s Step) Retail() []trade.Meter {
 	retail := make([]trade.Meter, len(s.Meters))
 	for h, bought := range trade.Bought(len(s.Meters), s.Trades) {
@@ -69,7 +70,7 @@ func (s Step) Retail() []trade.Meter {
 	return retail
 }
 
-// EnergyCost returns what all hubs pay the retailer.
+// EnergyCost returns what all hubs pay their retailers, in the site's currency.
 func (d *Dispatch) EnergyCost() float64 {
 	total := 0.0
 	for _, s := range d.Steps {
@@ -81,8 +82,10 @@ func (d *Dispatch) EnergyCost() float64 {
 	return total
 }
 
-// OwnCost returns the devices' wear less their utility, as far as they are known.
-func (d *Dispatch) OwnCost() (total float64) {
+// OwnCost returns the devices' wear less their utility, in the site's currency. It leaves out
+// private hubs, whose devices are not known.
+func (d *Dispatch) OwnCost() float64 {
+	total := 0.0
 	for _, s := range d.Steps {
 		for _, operations := range s.Operations {
 			total += hub.OwnCost(operations) * s.Hours()
@@ -91,17 +94,19 @@ func (d *Dispatch) OwnCost() (total float64) {
 	return total
 }
 
-// Revenue returns what both sides of all trades pay the network.
-func (d *Dispatch) Revenue(rates trade.Rates, rules trade.Rules) (total float64) {
+// Revenue returns what both sides of all trades pay the network, in the site's currency.
+func (d *Dispatch) Revenue(rates trade.Rates, rules trade.Rules) float64 {
+	total := 0.0
 	for _, s := range d.Steps {
 		for _, t := range s.Trades {
-			total += 2 * (rates[t.Buyer][t.Seller] + rules.Quadratic*t.KW) * t.KW * s.Hours()
+			rate := rates[t.Buyer][t.Seller] + rules.Quadratic*t.KW
+			total += 2 * rate * t.KW * s.Hours()
 		}
 	}
 	return total
 }
 
-// LossCost returns the AC losses at the buy price.
+// LossCost returns the cost of the AC losses at the site's buy price.
 func (d *Dispatch) LossCost() float64 {
 	cost := 0.0
 	for _, s := range d.Steps {

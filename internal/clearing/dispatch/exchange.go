@@ -13,128 +13,155 @@ import (
 )
 
 const (
-	// linkSlack is by how much a way through other zones may be dearer than a link that it spares.
-	linkSlack = 0.02
-	// Beyond leastZones, more are made while some hub's rates are off by more than a share of
-	// what energy is worth. What such an error costs is of second order.
-	leastZones, mostZones = 16, 128
-	misfitShare           = 0.01
+	// detourShare is by how much a way through other zones may be dearer than a direct link, for
+	// the link to be left out.
+	detourShare = 0.02
+	// Beyond minZones, more zones are made while some hub's rates differ from its zone's by more
+	// than rateErrorShare of the energy's price. What such an error costs is of second order.
+	minZones       = 16
+	maxZones       = 128
+	rateErrorShare = 0.01
 )
 
-// exchange stands in for all pairs of hubs, whose number grows with the square. Each hub buys
-// from its zone and sells to it, and links carry power between zones at the rates of their
+// exchange stands in for all pairs of hubs, whose number grows with the square of the hubs. Each
+// hub buys from its zone and sells to it, and links carry power between zones at the rates of their
 // central hubs. Who trades with whom is matched afterwards, at the true rates.
 //
-// With equal rates there is one zone, and nothing is lost. If the hubs are in no more places than
-// there are zones, only linkSlack sets the rates apart from the true ones.
+// With equal rates there is one zone, which is exact. If the hubs are in no more places than
+// there are zones, only detourShare sets the rates apart from the true ones.
 type exchange struct {
-	zoneOf []int
+	zoneOf []int // by hub
 	zones  int
 	// floor is the part of each rate that does not grow with distance.
 	floor float64
-	links []link
-	// coarse is set if there are too few zones for the rates.
-	coarse bool
+	links []zoneLink
+	// tooCoarse is set if maxZones are too few for the rates.
+	tooCoarse bool
 }
 
-// link joins two zones, at a rate above the floor.
-type link struct {
+// zoneLink joins two zones.
+type zoneLink struct {
 	a, b int
-	rate float64
+	rate float64 // above the floor
 }
 
-// newExchange picks the zones' centres one by one: each time the hub that its zone so far fits
-// worst. For the first ones, that is weighed by its size.
-func newExchange(rates trade.Rates, floor float64, sizeKW []float64, worth float64) *exchange {
+// newExchange groups the hubs into zones, and links the zones. sizeKW says how much each hub might
+// trade, and energyPrice what a kWh is typically worth.
+func newExchange(rates trade.Rates, floor float64, sizeKW []float64, energyPrice float64) *exchange {
 	lowest, highest := rates.Range()
 	e := &exchange{zoneOf: make([]int, len(rates)), zones: 1, floor: lowest}
 	if lowest >= highest {
 		return e
 	}
 	e.floor = min(floor, lowest)
-	var centres []int
-	apart := slices.Repeat([]float64{math.Inf(1)}, len(rates))
-	for centre := floats.MaxIdx(sizeKW); len(centres) < mostZones; {
-		for h, rate := range rates[centre] {
-			if rate = max(rate-e.floor, 0); rate < apart[h] {
-				apart[h], e.zoneOf[h] = rate, len(centres)
-			}
-		}
-		centres, centre = append(centres, centre), floats.MaxIdx(apart)
-		if e.coarse = apart[centre] > misfitShare*worth; apart[centre] == 0 || len(centres) >= leastZones && !e.coarse {
-			break
-		}
-		if weighed := floats.MulTo(make([]float64, len(apart)), apart, sizeKW); len(centres) < leastZones && floats.Max(weighed) > 0 {
-			centre = floats.MaxIdx(weighed)
-		}
-	}
+	centres := e.assignZones(rates, sizeKW, energyPrice)
 	e.zones = len(centres)
-	e.connect(trade.NewRates(e.zones, func(a, b int) float64 { return rates[centres[a]][centres[b]] - e.floor }))
+	e.connect(trade.NewRates(e.zones, func(a, b int) float64 {
+		return rates[centres[a]][centres[b]] - e.floor
+	}))
 	return e
 }
 
-// worth returns the median of the hubs' marginal prices. It counts as a hundredth of the
-// retailer's at least.
-func (c *Clearing) worth(level hub.PriceLevel) float64 {
-	prices := slices.Concat(c.Prices()...)
-	for i, price := range prices {
-		prices[i] = math.Abs(price)
+// assignZones puts each hub into the zone of the nearest central hub, and returns the central hubs.
+//
+// It picks them one by one: first the largest hub, and then each time the hub that is farthest from
+// its zone's centre. For the first minZones, that distance is weighted by the hub's size.
+func (e *exchange) assignZones(rates trade.Rates, sizeKW []float64, energyPrice float64) (centres []int) {
+	// A hub's distance is its rate with its zone's centre, above the floor.
+	distances := slices.Repeat([]float64{math.Inf(1)}, len(rates))
+	weighted := make([]float64, len(rates))
+	centre := floats.MaxIdx(sizeKW)
+	for zone := range maxZones {
+		centres = append(centres, centre)
+		for h, rate := range rates[centre] {
+			if distance := max(rate-e.floor, 0); distance < distances[h] {
+				distances[h] = distance
+				e.zoneOf[h] = zone
+			}
+		}
+
+		farthest := floats.MaxIdx(distances)
+		e.tooCoarse = distances[farthest] > rateErrorShare*energyPrice
+		exact := distances[farthest] == 0
+		fineEnough := len(centres) >= minZones && !e.tooCoarse
+		if exact || fineEnough {
+			break
+		}
+
+		centre = farthest
+		floats.MulTo(weighted, distances, sizeKW)
+		if len(centres) < minZones && floats.Max(weighted) > 0 {
+			centre = floats.MaxIdx(weighted)
+		}
 	}
-	slices.Sort(prices)
-	return max(prices[len(prices)/2], level.Typical/100)
+	return centres
 }
 
 // connect links the zones, the nearest first, unless the links so far serve nearly as well.
-func (e *exchange) connect(rates trade.Rates) {
-	var all []link
-	for b := range rates {
+func (e *exchange) connect(zoneRates trade.Rates) {
+	var candidates []zoneLink
+	for b := range zoneRates {
 		for a := range b {
-			all = append(all, link{a, b, rates[a][b]})
+			candidates = append(candidates, zoneLink{a: a, b: b, rate: zoneRates[a][b]})
 		}
 	}
-	slices.SortStableFunc(all, func(x, y link) int { return cmp.Compare(x.rate, y.rate) })
-	way := trade.Uniform(e.zones, math.Inf(1))
-	for _, l := range all {
-		if way[l.a][l.b] > (1+linkSlack)*l.rate {
-			e.links = append(e.links, l)
-			for a, from := range way {
-				for b := range from {
-					from[b] = min(from[b], way[a][l.a]+l.rate+way[l.b][b], way[a][l.b]+l.rate+way[l.a][b])
-				}
-			}
+	slices.SortStableFunc(candidates, func(x, y zoneLink) int { return cmp.Compare(x.rate, y.rate) })
+
+	// cheapest holds the rate of the cheapest way between two zones, over the links so far.
+	cheapest := trade.Uniform(e.zones, math.Inf(1))
+	for _, link := range candidates {
+		if cheapest[link.a][link.b] > (1+detourShare)*link.rate {
+			e.links = append(e.links, link)
+			link.shorten(cheapest)
 		}
 	}
 }
 
-// add puts one step's trading into a problem.
-func (e *exchange) add(p *qp.Problem, hubs []*hub.Model, step int, absent []int, hours, tieBreak float64) {
-	if !slices.ContainsFunc(hubs, func(m *hub.Model) bool { return m.Exports[step] }) {
+// shorten lowers the rates of the cheapest ways between zones, where the link offers a cheaper way.
+func (l zoneLink) shorten(cheapest trade.Rates) {
+	for from := range cheapest {
+		for to := range cheapest {
+			forwards := cheapest[from][l.a] + l.rate + cheapest[l.b][to]
+			backwards := cheapest[from][l.b] + l.rate + cheapest[l.a][to]
+			cheapest[from][to] = min(cheapest[from][to], forwards, backwards)
+		}
+	}
+}
+
+// addTrading puts one step's trading into a problem. The tie-break is per kWh traded.
+func (e *exchange) addTrading(p *qp.Problem, hubs []*hub.Model, step int, absent []int, hours, tieBreak float64) {
+	anySeller := slices.ContainsFunc(hubs, func(m *hub.Model) bool { return m.Exports[step] })
+	if !anySeller {
 		return
 	}
 	balance := make([]qp.Row, e.zones)
 	for zone := range balance {
 		balance[zone] = p.Equal(0)
 	}
+
+	const purchase, sale = 1, -1
+	addSide := func(h int, sign float64) {
+		kw := p.Var(0, qp.Inf)
+		p.Cost(kw, (e.floor+tieBreak/2)*hours) // each side bears half the tie-break
+		hubs[h].Buys(step, kw.Times(sign))
+		p.Add(balance[e.zoneOf[h]], kw.Times(sign))
+	}
 	for h, m := range hubs {
 		if slices.Contains(absent, h) {
 			continue
 		}
-		for _, side := range [...]float64{1, -1} {
-			if side < 0 && !m.Exports[step] {
-				continue
-			}
-			kw := p.Var(0, qp.Inf)
-			p.Cost(kw, (e.floor+tieBreak/2)*hours)
-			m.Buys(step, kw.Times(side))
-			p.Add(balance[e.zoneOf[h]], kw.Times(side))
+		addSide(h, purchase)
+		if m.Exports[step] {
+			addSide(h, sale)
 		}
 	}
-	for _, l := range e.links {
-		for _, side := range [...]float64{1, -1} {
+
+	for _, link := range e.links {
+		for _, direction := range [...]float64{1, -1} {
 			kw := p.Var(0, qp.Inf)
-			p.Cost(kw, 2*l.rate*hours)
-			p.Add(balance[l.a], kw.Times(side))
-			p.Add(balance[l.b], kw.Times(-side))
+			p.Cost(kw, 2*link.rate*hours) // both sides pay the rate
+			p.Add(balance[link.a], kw.Times(direction))
+			p.Add(balance[link.b], kw.Times(-direction))
 		}
 	}
 }

@@ -11,46 +11,69 @@ import (
 	"github.com/peerwatt/peerwatt/internal/solver/qp"
 )
 
-// addGridPrice adds the potential of the game in which each hub pays the slope times all hubs'
-// draw on its own. Its least value is the variational equilibrium: for each hub, it has the
-// same derivative as that hub's own cost.
+const (
+	// totalDrawPenalty ranks a bound on all hubs' total draw just below the feeder's limits.
+	totalDrawPenalty = 0.9 * limitPenalty
+	// totalDrawToleranceKW is by how much the total draw may pass a bound without a warning.
+	totalDrawToleranceKW = 0.1
+)
+
+// addGridPrice adds a price that rises with all hubs' total draw, and the bounds on that total.
+//
+// Each hub pays the slope times the total, on its own draw. That is a game, and the objective gets
+// the game's potential, which has for each hub the same derivative as the hub's own cost. The
+// potential's minimum is therefore the variational equilibrium.
 func addGridPrice(p *qp.Problem, g *config.GridPrice, net []qp.Var, step forecast.Step, level hub.PriceLevel) {
 	if g == nil {
 		return
 	}
-	total, weight := p.Free(), g.Slope/2*step.Hours()
+	weight := g.Slope / 2 * step.Hours()
+	total := p.Free()
 	sum := p.Equal(0, total.Times(-1))
 	p.Product(total, total, weight)
 	for _, kw := range net {
 		p.Add(sum, kw.Times(1))
 		p.Product(kw, kw, weight)
 	}
-	for i, kw := range []float64{g.MaxKW, -g.MinKW} {
-		if kw < config.Unlimited {
+
+	softlyAtMost := func(power qp.Term, boundKW float64) {
+		if boundKW < config.Unlimited {
 			breach := p.Var(0, qp.Inf)
-			p.Cost(breach, totalPenalty*level.Highest*step.Hours())
-			p.Between(-qp.Inf, kw, total.Times(float64(1-2*i)), breach.Times(-1))
+			p.Cost(breach, totalDrawPenalty*level.Highest*step.Hours())
+			p.Between(-qp.Inf, boundKW, power, breach.Times(-1))
 		}
 	}
+	softlyAtMost(total.Times(1), g.MaxKW)
+	softlyAtMost(total.Times(-1), -g.MinKW)
 }
 
-// totalPenalty ranks a bound on the total just below the feeder's limits.
-const totalPenalty = 0.9 * limitPenalty
+// gridPriceActs reports whether a grid price, which may be nil, has a slope or a bound.
+func gridPriceActs(g *config.GridPrice) bool {
+	inert := config.GridPrice{MinKW: -config.Unlimited, MaxKW: config.Unlimited}
+	return g != nil && *g != inert
+}
 
-// totalWarnings names the step in which all hubs' draw is furthest beyond its bounds.
-func totalWarnings(g *config.GridPrice, steps []Step) []string {
-	const toleranceKW = 0.1
-	worst, worstKW, count := 0, 0.0, 0
-	for i := 0; g != nil && i < len(steps); i++ {
-		totalKW := floats.Sum(steps[i].NetKW())
-		if beyondKW := max(totalKW-g.MaxKW, g.MinKW-totalKW); beyondKW > toleranceKW {
-			if count++; beyondKW > worstKW {
-				worst, worstKW = i, beyondKW
-			}
-		}
-	}
-	if count == 0 {
+// totalDrawWarnings names the step in which all hubs' total draw is furthest beyond its bounds.
+func totalDrawWarnings(g *config.GridPrice, steps []Step) []string {
+	if g == nil {
 		return nil
 	}
-	return []string{fmt.Sprintf("all hubs together are %.2f kW beyond the bounds of grid_price %s", worstKW, hub.When(steps[worst].From, count))}
+	var worstStep, breaches int
+	worstKW := 0.0
+	for i, step := range steps {
+		totalKW := floats.Sum(step.NetKW())
+		beyondKW := max(totalKW-g.MaxKW, g.MinKW-totalKW)
+		if beyondKW > totalDrawToleranceKW {
+			breaches++
+		}
+		if beyondKW > worstKW {
+			worstStep = i
+			worstKW = beyondKW
+		}
+	}
+	if breaches == 0 {
+		return nil
+	}
+	when := hub.When(steps[worstStep].From, breaches)
+	return []string{fmt.Sprintf("all hubs together are %.2f kW beyond the bounds of grid_price %s", worstKW, when)}
 }

@@ -11,65 +11,115 @@ import (
 	"github.com/peerwatt/peerwatt/internal/solver/qp"
 )
 
-// Match gives a dispatch the cheapest trades that its draws allow, among the hubs
-// that take part. It needs only the draws, the retailer's prices and the rates.
-func (o *Operator) Match(ctx context.Context, d *Dispatch, rates trade.Rates, rules trade.Rules, trading []bool, typicalKW float64) error {
+// These are shares of a typical hub's power.
+const (
+	// Below negligibleShare, a draw or a trade is the solver's rounding.
+	negligibleShare = 1e-5
+	// Below minProRataShare, a pair's pro rata part of a flow between groups of hubs is dropped.
+	minProRataShare = 1e-9
+)
+
+// Match gives a dispatch the cheapest trades that its draws allow, among the hubs that are marked
+// as trading. It needs only the draws, the site's prices and the rates. typicalKW is the size of
+// the mean hub.
+func (o *Operator) Match(
+	ctx context.Context, d *Dispatch, rates trade.Rates, rules trade.Rules, trading []bool, typicalKW float64,
+) error {
 	if !needsPairs(rates, rules) {
-		d.match(rates, o.level, func(h int) bool { return trading[h] }, typicalKW)
+		d.matchDirectly(rates, o.level, trading, typicalKW)
 		return nil
 	}
-	var p qp.Problem
-	offers, traceKW := make([][]offer, len(d.Steps)), traceShare*typicalKW
+
+	m := pairMatching{rates: rates, rules: rules, level: o.level, trading: trading, typicalKW: typicalKW}
+	offers := make([][]offer, len(d.Steps))
 	for i, step := range d.Steps {
-		buy, sell := o.level.Retail(step.SitePrices())
-		netKW := step.NetKW()
-		// What a hub buys from others in all lies between zero and its draw.
-		rows := make([]qp.Row, len(netKW))
-		for h, kw := range netKW {
-			bought := p.Var(min(kw, 0), max(kw, 0))
-			if rows[h] = p.Equal(0, bought.Times(-1)); kw > 0 {
-				p.Cost(bought, -(buy-sell)*step.Hours())
-			}
-		}
-		for buyer, drawKW := range netKW {
-			for seller, surplusKW := range netKW {
-				cost := 2*rates[buyer][seller] + TradeTieBreak*o.level.Typical
-				if buyer == seller || !trading[buyer] || !trading[seller] || cost >= buy-sell || !rules.Chains && min(drawKW, -surplusKW) <= traceKW {
-					continue
-				}
-				if kw, ok := addOffer(&p, rules, buyer, seller, cost, step.Hours()); ok {
-					p.Add(rows[buyer], kw.Times(1))
-					p.Add(rows[seller], kw.Times(-1))
-					offers[i] = append(offers[i], offer{buyer, seller, kw})
-				}
-			}
-		}
-		p.Scale += o.level.Typical * typicalKW * float64(len(netKW)) * step.Hours()
+		offers[i] = m.addStep(step)
 	}
-	solution, err := p.Solve(ctx)
+	solution, err := m.problem.Solve(ctx)
 	if err != nil {
 		return fmt.Errorf("matching the trades: %w", err)
 	}
 	o.effort.Count(solution)
 	for i := range d.Steps {
-		d.Steps[i].Trades = trade.Deliver(taken(offers[i], solution, typicalKW), d.Steps[i].NetKW())
+		step := &d.Steps[i]
+		step.Trades = trade.Deliver(acceptedTrades(offers[i], solution, typicalKW), step.NetKW())
 	}
 	return nil
 }
 
-// match is Match for rates and rules that need no variable for each pair.
-func (d *Dispatch) match(rates trade.Rates, level hub.PriceLevel, trading func(hub int) bool, typicalKW float64) {
+// pairMatching is the problem of finding trades for given draws, with a variable for each pair.
+type pairMatching struct {
+	problem   qp.Problem
+	rates     trade.Rates
+	rules     trade.Rules
+	level     hub.PriceLevel
+	trading   []bool // by hub
+	typicalKW float64
+}
+
+// addStep adds the trades that could pay in one step, and returns them.
+func (m *pairMatching) addStep(step Step) []offer {
+	p := &m.problem
+	hours := step.Hours()
+	netKW := step.NetKW()
+	spread := retailSpread(m.level, step)
+
+	// What a hub buys from all the others together lies between zero and its draw.
+	balance := make([]qp.Row, len(netKW))
+	for h, kw := range netKW {
+		bought := p.Var(min(kw, 0), max(kw, 0))
+		balance[h] = p.Equal(0, bought.Times(-1))
+		if kw > 0 { // a trade's whole saving is counted at its buyer
+			p.Cost(bought, -spread*hours)
+		}
+	}
+
+	var offers []offer
+	for buyer := range netKW {
+		for seller := range netKW {
+			cost := 2*m.rates[buyer][seller] + TradeTieBreak*m.level.Typical
+			if cost >= spread || !m.canTrade(buyer, seller, netKW) {
+				continue
+			}
+			if o, ok := addOffer(p, m.rules, buyer, seller, cost, hours); ok {
+				p.Add(balance[buyer], o.kw.Times(1))
+				p.Add(balance[seller], o.kw.Times(-1))
+				offers = append(offers, o)
+			}
+		}
+	}
+	p.Scale += m.level.Typical * m.typicalKW * float64(len(netKW)) * hours
+	return offers
+}
+
+// canTrade reports whether one hub can buy from another. Unless power may be passed on, the buyer
+// must have a draw and the seller a surplus.
+func (m *pairMatching) canTrade(buyer, seller int, netKW []float64) bool {
+	if buyer == seller || !m.trading[buyer] || !m.trading[seller] {
+		return false
+	}
+	return m.rules.Chains || min(netKW[buyer], -netKW[seller]) > negligibleShare*m.typicalKW
+}
+
+// matchDirectly is Match for rates and rules that need no variable for each pair, and so no QP.
+func (d *Dispatch) matchDirectly(rates trade.Rates, level hub.PriceLevel, trading []bool, typicalKW float64) {
 	matcher := trade.NewMatcher(rates)
 	parallel.For(len(d.Steps), func(i int) {
 		step := &d.Steps[i]
 		netKW := step.NetKW()
 		for h := range netKW {
-			if !trading(h) {
+			if !trading[h] {
 				netKW[h] = 0
 			}
 		}
-		buy, sell := level.Retail(step.SitePrices())
-		trades := matcher.Match(netKW, buy-sell-TradeTieBreak*level.Typical, traceShare*typicalKW, step.To)
-		step.Trades = slices.DeleteFunc(trades, func(t trade.Trade) bool { return t.KW < 1e-9*typicalKW })
+		spread := retailSpread(level, *step) - TradeTieBreak*level.Typical
+		trades := matcher.Match(netKW, spread, negligibleShare*typicalKW, step.To)
+		step.Trades = slices.DeleteFunc(trades, func(t trade.Trade) bool { return t.KW < minProRataShare*typicalKW })
 	})
+}
+
+// retailSpread returns what a traded kWh saves before tariffs: the site's buy price less its sell price.
+func retailSpread(level hub.PriceLevel, step Step) float64 {
+	buy, sell := level.Retail(step.SitePrices())
+	return buy - sell
 }

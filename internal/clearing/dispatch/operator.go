@@ -16,18 +16,23 @@ import (
 // Operator is the feeder as an agent of a distributed clearing. It knows the hubs
 // only by their draws.
 type Operator struct {
+	// GridPrice, if set, counts in the operator's proposals.
+	GridPrice *config.GridPrice
+
 	steps  []forecast.Step
 	level  hub.PriceLevel
 	feeder *feederModel // nil without a feeder
 	effort *Effort
-	// GridPrice, if set, counts in its proposals.
-	GridPrice *config.GridPrice
 }
 
-// NewOperator takes a network, which may be nil, and by how much each hub can
-// change its draw. It keeps a margin to the limits, so that hubs' draws which differ
-// from its own by less are within them too. It counts its solves in effort.
-func NewOperator(network *grid.Network, steps []forecast.Step, rangeKW []float64, marginKW float64, effort *Effort) (*Operator, error) {
+// NewOperator returns the operator of a network, which may be nil. rangeKW says by how much each
+// hub can change its draw.
+//
+// The operator stays marginKW inside the limits, so that the hubs' draws keep the limits too if they
+// differ from the operator's by less than that margin. It counts its solves in effort.
+func NewOperator(
+	network *grid.Network, steps []forecast.Step, rangeKW []float64, marginKW float64, effort *Effort,
+) (*Operator, error) {
 	o := &Operator{steps: steps, level: hub.Level(steps), effort: effort}
 	if network == nil {
 		return o, nil
@@ -39,39 +44,48 @@ func NewOperator(network *grid.Network, steps []forecast.Step, rangeKW []float64
 
 // Limited reports whether some limit or the grid price has come into play in a step.
 func (o *Operator) Limited(step int) bool {
-	return o.GridPrice != nil && *o.GridPrice != (config.GridPrice{MinKW: -config.Unlimited, MaxKW: config.Unlimited}) || o.feeder != nil && len(o.feeder.steps[step].limits) > 0
+	if gridPriceActs(o.GridPrice) {
+		return true
+	}
+	return o.feeder != nil && len(o.feeder.steps[step].limits) > 0
 }
 
-// Propose returns the draws, by hub and step, that suit the feeder best under some
-// pulls. A pull without penalties holds its hub's draw where it is. The solver's
-// tolerance refers to a power of scaleKW.
-func (o *Operator) Propose(ctx context.Context, networkCost string, pulls []wire.Pull, scaleKW float64) ([][]float64, error) {
-	for round := 1; ; round++ {
-		p, net := o.build(networkCost, pulls)
-		p.Scale = o.level.Typical * scaleKW * float64(len(pulls)) * o.steps[len(o.steps)-1].To.Sub(o.steps[0].From).Hours()
+// Propose returns the draws, by hub and step, that suit the feeder best under one pull for each
+// hub. A pull without penalties holds its hub's draw where it is. The solver's tolerance
+// refers to a power of scaleKW.
+func (o *Operator) Propose(
+	ctx context.Context, networkCost NetworkCost, pulls []wire.Pull, scaleKW float64,
+) ([][]float64, error) {
+	for pass := 1; ; pass++ {
+		p, net := o.build(networkCost, pulls, scaleKW)
 		solution, err := p.Solve(ctx)
 		if err != nil {
 			return nil, fmt.Errorf("the feeder: %w", err)
 		}
 		o.effort.Count(solution)
 		netKW := make([][]float64, len(pulls))
-		for h, pull := range pulls {
-			for i := range pull.KW {
-				netKW[h] = append(netKW[h], solution.Value(net[i][h]))
+		for i := range o.steps {
+			for h, kw := range net[i] {
+				netKW[h] = append(netKW[h], solution.Value(kw))
 			}
 		}
 		if o.feeder == nil {
 			return netKW, nil
 		}
-		// Draws that collapse the feeder are only a proposal, and Check reports them.
-		if refined, _ := o.feeder.check(o.drawing(netKW), solution, networkCost != "none", round < accurateRounds); !refined || round == maxRounds {
+		// Draws that collapse the feeder are no error while they are only a proposal. Check reports them.
+		accurate := pass < accuratePasses
+		refined, _ := o.feeder.check(o.stepsWithDraws(netKW), solution, networkCost, accurate)
+		if !refined || pass == maxPasses {
 			return netKW, nil
 		}
 	}
 }
 
-func (o *Operator) build(networkCost string, pulls []wire.Pull) (p *qp.Problem, net [][]qp.Var) {
-	p, net = &qp.Problem{}, make([][]qp.Var, len(o.steps))
+// build returns the operator's problem, and its variables for the draws by step and hub.
+func (o *Operator) build(networkCost NetworkCost, pulls []wire.Pull, scaleKW float64) (*qp.Problem, [][]qp.Var) {
+	horizon := o.steps[len(o.steps)-1].To.Sub(o.steps[0].From)
+	p := &qp.Problem{Scale: o.level.Typical * scaleKW * float64(len(pulls)) * horizon.Hours()}
+	net := make([][]qp.Var, len(o.steps))
 	for i, step := range o.steps {
 		for _, pull := range pulls {
 			kw := p.Var(pull.KW[i], pull.KW[i])
@@ -79,28 +93,32 @@ func (o *Operator) build(networkCost string, pulls []wire.Pull) (p *qp.Problem, 
 				kw = p.Free()
 				AddPull(p, kw, pull, i, step.Hours())
 			}
-			if net[i] = append(net[i], kw); networkCost == "imports" {
+			if networkCost.pricesDraws() {
 				p.Cost(kw, step.Buy*step.Hours())
 			}
+			net[i] = append(net[i], kw)
 		}
-		if addGridPrice(p, o.GridPrice, net[i], step, o.level); o.feeder != nil {
+		addGridPrice(p, o.GridPrice, net[i], step, o.level)
+		if o.feeder != nil {
 			o.feeder.steps[i].add(p, net[i], step, o.level, networkCost)
 		}
 	}
 	return p, net
 }
 
-// AddPull adds one step of a pull on a power to the objective.
+// AddPull adds to the objective one step of a pull on a power: the pull's price, and its penalty
+// on the square of the distance from its target.
 func AddPull(p *qp.Problem, kw qp.Var, pull wire.Pull, step int, hours float64) {
 	p.Cost(kw, (pull.Price[step]-pull.Penalty[step]*pull.KW[step])*hours)
 	p.Product(kw, kw, pull.Penalty[step]/2*hours)
 }
 
-// drawing returns steps in which the hubs draw so much, and nothing else is known.
-func (o *Operator) drawing(netKW [][]float64) []Step {
+// stepsWithDraws returns steps that hold the given draws, by hub and step, and nothing else of the hubs.
+func (o *Operator) stepsWithDraws(netKW [][]float64) []Step {
 	steps := make([]Step, len(o.steps))
 	for i := range steps {
-		steps[i].Step, steps[i].Operations = o.steps[i], make([][]hub.Operation, len(netKW))
+		steps[i].Step = o.steps[i]
+		steps[i].Operations = make([][]hub.Operation, len(netKW))
 		for _, kw := range netKW {
 			steps[i].Meters = append(steps[i].Meters, trade.Steady(kw[i], 0))
 		}
@@ -108,17 +126,19 @@ func (o *Operator) drawing(netKW [][]float64) []Step {
 	return steps
 }
 
-// Check returns the dispatch in which the hubs draw so much, by hub and step, with
-// its AC flows and the limits that they breach. It reports whether the flows hold a
-// surprise, which it has then learned from.
-func (o *Operator) Check(netKW [][]float64) (d *Dispatch, surprised bool, err error) {
-	d = &Dispatch{Steps: o.drawing(netKW)}
-	if d.Warnings = totalWarnings(o.GridPrice, d.Steps); o.feeder == nil {
+// Check returns the dispatch with the given draws, by hub and step, with its AC flows and
+// warnings of the limits that they breach. It reports whether the flows breach a limit in a way
+// that the operator's model did not foresee. The model has then been refined.
+func (o *Operator) Check(netKW [][]float64) (d *Dispatch, refined bool, err error) {
+	d = &Dispatch{Steps: o.stepsWithDraws(netKW)}
+	d.Warnings = totalDrawWarnings(o.GridPrice, d.Steps)
+	if o.feeder == nil {
 		return d, false, nil
 	}
-	if surprised, err = o.feeder.checkLimits(d.Steps, false); err != nil {
-		return nil, surprised, err
+	refined, err = o.feeder.checkLimits(d.Steps, false)
+	if err != nil {
+		return nil, refined, err
 	}
 	d.Warnings = append(breachWarnings(d.Steps), d.Warnings...)
-	return d, surprised, nil
+	return d, refined, nil
 }

@@ -1,19 +1,37 @@
 package dispatch
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/peerwatt/peerwatt/internal/model/trade"
 	"github.com/peerwatt/peerwatt/internal/solver/qp"
 )
 
-// Up to pairsUpTo hubs, rates that differ get a variable for each pair.
-const pairsUpTo = 24
+const (
+	// maxHubsForPairs is the most hubs for which rates that differ get a variable for each pair.
+	maxHubsForPairs = 24
+	// maxOffers keeps a clearing within some gigabytes.
+	maxOffers = 2_000_000
+)
 
-// needsPairs reports whether a clearing takes a variable for each pair.
+// needsPairs reports whether a clearing takes a variable for each pair, and not an exchange.
 func needsPairs(rates trade.Rates, rules trade.Rules) bool {
+	if rules.Chains {
+		return true
+	}
 	lowest, highest := rates.Range()
-	return rules.Chains || lowest < highest && len(rates) <= pairsUpTo
+	return lowest < highest && len(rates) <= maxHubsForPairs
+}
+
+// CheckSize refuses a clearing with a variable for each pair that would not fit in memory.
+func CheckSize(hubs, steps int) error {
+	offers := int64(hubs) * int64(hubs-1) * int64(steps)
+	if offers > maxOffers {
+		return fmt.Errorf("%d hubs over %d steps make %d possible trades, and the limit is %d",
+			hubs, steps, offers, maxOffers)
+	}
+	return nil
 }
 
 // offer is a trade that the optimiser may make.
@@ -22,73 +40,56 @@ type offer struct {
 	kw            qp.Var
 }
 
-func (c *Clearing) addTrades(step int, absent []int, hours, tieBreak float64) {
+// addOffers adds one step's possible trades, at the clearing's rates plus a tie-break per kWh.
+func (c *Clearing) addOffers(step int, absent []int, hours, tieBreak float64) {
 	for buyer, rates := range c.rates {
+		if slices.Contains(absent, buyer) {
+			continue
+		}
 		for seller, rate := range rates {
-			if seller == buyer || slices.Contains(absent, buyer) || slices.Contains(absent, seller) || !c.rules.Chains && !c.hubs[seller].Exports[step] {
+			canSell := c.rules.Chains || c.hubs[seller].Exports[step]
+			if seller == buyer || !canSell || slices.Contains(absent, seller) {
 				continue
 			}
-			if kw, ok := addOffer(&c.problem, c.rules, buyer, seller, 2*rate+tieBreak, hours); ok {
-				c.hubs[buyer].Buys(step, kw.Times(1))
-				c.hubs[seller].Buys(step, kw.Times(-1))
-				c.offers[step] = append(c.offers[step], offer{buyer, seller, kw})
+			if o, ok := addOffer(&c.problem, c.rules, buyer, seller, 2*rate+tieBreak, hours); ok {
+				c.hubs[buyer].Buys(step, o.kw.Times(1))
+				c.hubs[seller].Buys(step, o.kw.Times(-1))
+				c.offers[step] = append(c.offers[step], o)
 			}
 		}
 	}
 }
 
-// addOffer adds a trade at some cost per kWh, if the pair may trade.
-func addOffer(p *qp.Problem, rules trade.Rules, buyer, seller int, cost, hours float64) (kw qp.Var, ok bool) {
+// addOffer adds a trade at some cost per kWh for both sides together, if the pair may trade.
+func addOffer(p *qp.Problem, rules trade.Rules, buyer, seller int, cost, hours float64) (o offer, ok bool) {
 	terms := rules.Between(buyer, seller)
 	if terms.MaxKW == 0 {
-		return 0, false
+		return offer{}, false
 	}
-	kw = p.Var(0, terms.MaxKW)
+	kw := p.Var(0, terms.MaxKW)
 	p.Cost(kw, (cost+terms.Cost)*hours)
-	p.Product(kw, kw, 2*rules.Quadratic*hours)
-	return kw, true
+	p.Product(kw, kw, 2*rules.Quadratic*hours) // both sides pay
+	return offer{buyer: buyer, seller: seller, kw: kw}, true
 }
 
-// taken returns the offers that a solution makes use of, net of their opposites.
-func taken(offers []offer, s *qp.Solution, typicalKW float64) (trades []trade.Trade) {
-	used := map[[2]int]float64{}
+// acceptedTrades returns the offers that a solution makes use of, each net of the same pair's
+// trade in the other direction.
+func acceptedTrades(offers []offer, s *qp.Solution, typicalKW float64) []trade.Trade {
+	type direction struct{ buyer, seller int }
+	negligibleKW := negligibleShare * typicalKW
+	acceptedKW := map[direction]float64{}
 	for _, o := range offers {
-		if kw := s.Value(o.kw); kw > traceShare*typicalKW {
-			used[[2]int{o.buyer, o.seller}] = kw
+		if kw := s.Value(o.kw); kw > negligibleKW {
+			acceptedKW[direction{buyer: o.buyer, seller: o.seller}] = kw
 		}
 	}
+	var trades []trade.Trade
 	for _, o := range offers {
-		if kw := used[[2]int{o.buyer, o.seller}] - used[[2]int{o.seller, o.buyer}]; kw > traceShare*typicalKW {
+		forwardKW := acceptedKW[direction{buyer: o.buyer, seller: o.seller}]
+		backKW := acceptedKW[direction{buyer: o.seller, seller: o.buyer}]
+		if kw := forwardKW - backKW; kw > negligibleKW {
 			trades = append(trades, trade.Trade{Buyer: o.buyer, Seller: o.seller, KW: kw})
 		}
 	}
 	return trades
-}
-
-// HasGradient reports whether SurplusGradient can be called.
-func (c *Clearing) HasGradient() bool { return c.offers != nil }
-
-// SurplusGradient returns the hypergradient: how tariff revenue less the cost
-// of losses changes with each pair's rate, the hubs' response included.
-func (c *Clearing) SurplusGradient() trade.Rates {
-	var surplus []qp.Term
-	for i, step := range c.Steps {
-		for _, o := range c.offers[i] {
-			surplus = append(surplus, o.kw.Times(2*c.rates[o.buyer][o.seller]*step.Hours()))
-		}
-		if step.Flow != nil {
-			for h, factor := range step.Flow.LossFactors() {
-				surplus = append(surplus, c.hubs[h].Net[i].Times(-step.Buy*factor*step.Hours()))
-			}
-		}
-	}
-	byCost, gradient := c.solution.CostGradient(surplus), c.Volumes()
-	for i, step := range c.Steps {
-		for _, o := range c.offers[i] {
-			a, b := min(o.buyer, o.seller), max(o.buyer, o.seller)
-			gradient[a][b] += byCost(o.kw) * step.Hours()
-		}
-	}
-	// Both sides pay, so a rate counts twice in the revenue and in the cost.
-	return trade.NewRates(len(c.hubs), func(a, b int) float64 { return 2 * gradient[a][b] })
 }

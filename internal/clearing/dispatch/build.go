@@ -1,0 +1,64 @@
+package dispatch
+
+import (
+	"github.com/peerwatt/peerwatt/internal/model/hub"
+	"github.com/peerwatt/peerwatt/internal/solver/qp"
+)
+
+// Costs are linear, so ties are common. These prices per kWh, in multiples of
+// the typical price, break them by least trade and then by least losses: a kWh
+// traded outweighs any marginal loss factor below 0.4.
+const (
+	TradeTieBreak = 2e-4
+	lossTieBreak  = 5e-4
+)
+
+// usualVariables is about how many variables one hub has in one step.
+const usualVariables = 14
+
+// build returns a clearing that holds a task's QP, not yet solved.
+func (s *Solver) build(t task) *Clearing {
+	c := &Clearing{rates: t.rates, rules: s.rules, typicalKW: s.typicalKW()}
+	if t.exchange == nil {
+		c.offers = make([][]offer, len(s.steps))
+	}
+	p := &c.problem
+	p.Reserve(usualVariables * len(s.community.Hubs) * len(s.steps))
+	for h, each := range s.community.Hubs {
+		model := each.Model(p, s.stepsSeenBy(h, t), h, t.start[h], &t.choices[h])
+		c.hubs = append(c.hubs, model)
+	}
+
+	level := hub.Level(s.steps)
+	for _, step := range s.steps {
+		p.Scale += level.Typical * c.typicalKW * float64(len(c.hubs)) * step.Hours()
+	}
+	tieBreak := TradeTieBreak * level.Typical
+	for i, step := range s.clearedSteps(t) {
+		if t.exchange != nil {
+			t.exchange.addTrading(p, c.hubs, i, s.Absent, step.Hours(), tieBreak)
+		} else {
+			c.addOffers(i, s.Absent, step.Hours(), tieBreak)
+		}
+		s.addNetwork(c, i, level, t.networkCost)
+	}
+	return c
+}
+
+// addNetwork adds what depends on all hubs' draws in step i: the network's cost, the grid price
+// and the feeder's limits.
+func (s *Solver) addNetwork(c *Clearing, i int, level hub.PriceLevel, networkCost NetworkCost) {
+	p := &c.problem
+	step := s.steps[i]
+	net := make([]qp.Var, len(c.hubs))
+	for h, m := range c.hubs {
+		net[h] = m.Net[i]
+		if networkCost.pricesDraws() {
+			p.Cost(net[h], step.Buy*step.Hours())
+		}
+	}
+	addGridPrice(p, s.community.Site.Market.GridPrice, net, step, level)
+	if s.feeder != nil {
+		s.feeder.steps[i].add(p, net, step, level, networkCost)
+	}
+}
