@@ -10,14 +10,17 @@ import (
 	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
-// central clears for all hubs in one optimisation.
-type central struct {
-	solver  *dispatch.Solver
-	horizon Horizon
-	valuer
+// centralNoiseShare is the share of the baseline's loss cost that a central clearing cannot resolve.
+const centralNoiseShare = 1e-5
+
+// centralClearer clears for all hubs in one optimisation.
+type centralClearer struct {
+	solver    *dispatch.Solver
+	horizon   Horizon
+	evaluator evaluator
 }
 
-func newCentral(c *community.Community, h Horizon) (*central, error) {
+func newCentralClearer(c *community.Community, h Horizon) (clearer, error) {
 	if err := c.CheckModelled(); err != nil {
 		return nil, err
 	}
@@ -26,29 +29,30 @@ func newCentral(c *community.Community, h Horizon) (*central, error) {
 		return nil, err
 	}
 	solver.Absent = h.Absent
-	return &central{solver: solver, horizon: h, valuer: newValuer(c, 1e-5)}, nil
+	return &centralClearer{solver: solver, horizon: h, evaluator: newEvaluator(c, centralNoiseShare)}, nil
 }
 
-func (c *central) baseline(ctx context.Context) (*dispatch.Dispatch, error) {
-	var err error
-	c.alone, err = c.solver.Baseline(ctx, c.horizon.BaselineState)
-	return c.alone, err
+func (c *centralClearer) baseline(ctx context.Context) (*dispatch.Dispatch, error) {
+	d, err := c.solver.Baseline(ctx, c.horizon.BaselineState)
+	c.evaluator.baseline = d
+	return d, err
 }
 
-func (c *central) respond(ctx context.Context, rates trade.Rates) (*response, error) {
+func (c *centralClearer) respond(ctx context.Context, rates trade.Rates) (*response, error) {
 	clearing, err := c.solver.Clear(ctx, c.horizon.State, rates)
 	if err != nil {
 		return nil, err
 	}
-	r := c.value(rates, clearing.Dispatch)
+	r := c.evaluator.evaluate(rates, clearing.Dispatch)
 	if clearing.HasGradient() {
 		r.gradient = sync.OnceValue(clearing.SurplusGradient)
 	}
 	return r, nil
 }
 
-// lookAhead replaces a response's first step. The others remain as a plan to fall back on.
-func (c *central) lookAhead(ctx context.Context, r *response) (*response, error) {
+// lookAhead clears a response's first step again, at the look-ahead's prices for the later steps.
+// The response's later steps remain, as a plan to fall back on.
+func (c *centralClearer) lookAhead(ctx context.Context, r *response) (*response, error) {
 	present, err := c.solver.ClearPresent(ctx, c.horizon.State, r.rates, c.horizon.Prices)
 	if err != nil {
 		return nil, err
@@ -59,7 +63,7 @@ func (c *central) lookAhead(ctx context.Context, r *response) (*response, error)
 			r.dispatch.Warnings = append(r.dispatch.Warnings, warning)
 		}
 	}
-	return c.value(r.rates, r.dispatch), nil
+	return c.evaluator.evaluate(r.rates, r.dispatch), nil
 }
 
-func (c *central) report(o *Outcome) { o.Effort = c.solver.Effort }
+func (c *centralClearer) annotate(o *Outcome) { o.Effort = c.solver.Effort }

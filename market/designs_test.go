@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/peerwatt/peerwatt/config"
+	"github.com/peerwatt/peerwatt/internal/model/tariff"
 	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 	"github.com/peerwatt/peerwatt/internal/testing/testsite"
 	"github.com/peerwatt/peerwatt/market"
@@ -150,7 +151,7 @@ hubs: [{name: roof, bus: 1, devices: [{type: pv, peak_kw: 100}]}, {name: pool, b
 
 func TestDistanceAndPublishedRecoverTheLosses(t *testing.T) {
 	c := testsite.Reference(t, "remote-5")
-	for _, policy := range []string{"distance", "published"} {
+	for _, policy := range []string{tariff.Distance, tariff.Published} {
 		for _, clearing := range []string{"central", "admm"} {
 			c.Site.Market.Tariff, c.Site.Market.Clearing = config.Tariff{Policy: policy}, clearing
 			r := clearAt(t, c, december)

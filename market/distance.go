@@ -1,27 +1,50 @@
 package market
 
 import (
-	"context"
-
+	"github.com/peerwatt/peerwatt/internal/model/community"
 	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
-// byDistance charges a price for each kWh and unit of electrical distance, of which each side
-// pays half. This is equation 1 of the network charge paper.
-type byDistance struct {
-	distances trade.Rates
-	// Without a price, it takes the lowest that recovers the extra loss cost.
-	floor, price float64
-	previous     trade.Rates
-}
-
-func (p byDistance) rates(price float64) trade.Rates {
-	return trade.NewRates(len(p.distances), func(a, b int) float64 { return p.floor + price*p.distances[a][b]/2 })
-}
-
-func (p byDistance) choose(ctx context.Context, hubs follower) (*response, []string, error) {
-	if p.price > 0 {
-		return fixed(p.rates(p.price)).choose(ctx, hubs)
+// newDistancePolicy charges by electrical distance, with the site's tariff value as the price.
+// Without a value, it takes the lowest price that recovers the extra loss cost.
+func newDistancePolicy(c *community.Community, h Horizon) (policy, error) {
+	charge, err := newDistanceCharge(c)
+	if err != nil {
+		return nil, err
 	}
-	return recovering{hubs: len(p.distances), floor: p.floor, shape: p.distances, previous: p.previous}.choose(ctx, hubs)
+	if price := c.Site.Market.Tariff.Value; price > 0 {
+		return fixedRates(charge.rates(price)), nil
+	}
+	return recoveryPolicy{
+		hubCount: len(c.Hubs),
+		floor:    charge.floor,
+		shape:    charge.distances,
+		previous: h.Rates,
+	}, nil
+}
+
+// distanceCharge is equation 1 of the network charge paper: a price for each kWh and unit of
+// electrical distance, of which each side pays half.
+type distanceCharge struct {
+	distances trade.Rates
+	floor     float64 // the rate at no distance
+}
+
+func newDistanceCharge(c *community.Community) (distanceCharge, error) {
+	settings := c.Site.Market.Tariff
+	if err := c.CheckTariff(settings.Policy); err != nil {
+		return distanceCharge{}, err
+	}
+	distances, err := c.Network.Distances()
+	if err != nil {
+		return distanceCharge{}, err
+	}
+	return distanceCharge{distances: distances, floor: settings.Floor}, nil
+}
+
+// rates returns what each side pays at a price per kWh and unit of distance.
+func (d distanceCharge) rates(price float64) trade.Rates {
+	return trade.NewRates(len(d.distances), func(a, b int) float64 {
+		return d.floor + price*d.distances[a][b]/2
+	})
 }

@@ -12,39 +12,52 @@ import (
 	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
-// distributed clears by rounds in which each hub solves for itself.
-type distributed struct {
-	solver *admm.Solver
-	valuer
+// distributedNoiseShare is the share of the baseline's loss cost that a clearing by rounds cannot resolve.
+const distributedNoiseShare = 1e-4
+
+// distributedClearer clears by rounds in which each hub solves for itself.
+type distributedClearer struct {
+	solver    *admm.Solver
+	evaluator evaluator
 }
 
-func newDistributed(c *community.Community, h Horizon) (*distributed, error) {
+func newDistributedClearer(c *community.Community, h Horizon) (clearer, error) {
 	solver, err := admm.NewSolver(c, h.Steps, admm.Options{
-		State: h.State, BaselineState: h.BaselineState, Absent: h.Absent, Unreachable: h.Unreachable, Agents: h.Agents, Memory: h.Memory,
+		State:         h.State,
+		BaselineState: h.BaselineState,
+		Absent:        h.Absent,
+		Unreachable:   h.Unreachable,
+		Agents:        h.Agents,
+		Memory:        h.Memory,
 	})
-	return &distributed{solver: solver, valuer: newValuer(c, 1e-4)}, err
+	if err != nil {
+		return nil, err
+	}
+	return &distributedClearer{solver: solver, evaluator: newEvaluator(c, distributedNoiseShare)}, nil
 }
 
-func (c *distributed) baseline(ctx context.Context) (*dispatch.Dispatch, error) {
-	var err error
-	c.alone, err = c.solver.Baseline(ctx)
-	return c.alone, err
+func (c *distributedClearer) baseline(ctx context.Context) (*dispatch.Dispatch, error) {
+	d, err := c.solver.Baseline(ctx)
+	c.evaluator.baseline = d
+	return d, err
 }
 
-func (c *distributed) respond(ctx context.Context, rates trade.Rates) (*response, error) {
+func (c *distributedClearer) respond(ctx context.Context, rates trade.Rates) (*response, error) {
 	d, err := c.solver.Clear(ctx, rates)
 	if err != nil {
 		return nil, err
 	}
-	r := c.value(rates, d)
+	r := c.evaluator.evaluate(rates, d)
 	r.resolution = c.solver.Resolution()
 	return r, nil
 }
 
-func (c *distributed) report(o *Outcome) {
+func (c *distributedClearer) annotate(o *Outcome) {
+	const warning = "hub %s does not trade, as %s; the feeder's limits are checked with a guess of its draw"
 	reasons := c.solver.LeftOut()
-	o.Effort, o.LeftOut = c.solver.Effort(), slices.Sorted(maps.Keys(reasons))
+	o.Effort = c.solver.Effort()
+	o.LeftOut = slices.Sorted(maps.Keys(reasons))
 	for _, name := range o.LeftOut {
-		o.Warnings = append(o.Warnings, fmt.Sprintf("hub %s does not trade, as %s; the feeder's limits are checked with a guess of its draw", name, reasons[name]))
+		o.Warnings = append(o.Warnings, fmt.Sprintf(warning, name, reasons[name]))
 	}
 }

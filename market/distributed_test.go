@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/model/tariff"
 	"github.com/peerwatt/peerwatt/internal/sim/emulator"
 	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 	"github.com/peerwatt/peerwatt/internal/testing/testsite"
@@ -46,7 +47,7 @@ func TestADMMReachesTheCentralPlan(t *testing.T) {
 				}
 				// The same trades, priced without mediation.
 				c.Site.Market.Clearing = "central"
-				priced, err := r.Outcome.Plan(t.Context())
+				priced, err := r.Plan(t.Context())
 				if err != nil {
 					t.Fatal(err)
 				}
@@ -140,7 +141,7 @@ func TestRandomSitesKeepTheRulesByADMM(t *testing.T) {
 		if mentions(r.Warnings, "rounds") || mentions(r.Warnings, "bus") != mentions(central.Warnings, "bus") {
 			t.Errorf("seed %d: the warnings are %q, and centrally %q", seed, r.Warnings, central.Warnings)
 		}
-		if c.Site.Market.Tariff.Policy == "loss-aware" && r.ExtraLossCost > 0.005 && len(r.plan.Trades) > 0 && !mentions(r.Warnings, "tariff") {
+		if c.Site.Market.Tariff.Policy == tariff.LossAware && r.ExtraLossCost > 0.005 && len(r.plan.Trades) > 0 && !mentions(r.Warnings, "tariff") {
 			testenv.Near(t, fmt.Sprintf("seed %d: the share recovered", seed), r.TariffRevenue/r.ExtraLossCost, 1.005, 0.005)
 		}
 		_, want := central.total()

@@ -10,81 +10,117 @@ import (
 )
 
 const (
+	// maxImprovements bounds the gradient steps, each of which takes a search.
 	maxImprovements = 4
-	// A step must save this share of the hubs' cost to be worth its clearings.
-	leastGain = 1e-5
-	// The proportional part always brings in this share of the revenue, so a
+	// firstStepSize is the most revenue, as a share, that the first step shifts to or from one shape.
+	firstStepSize = 0.5
+	// A step must save minSavingShare of the hubs' cost to be worth its clearings.
+	minSavingShare = 1e-5
+	// The uncapped distance always brings in minUncappedShare of the revenue, so a
 	// greater distance always pays a strictly higher rate.
-	leastProportional = 0.5
+	minUncappedShare = 0.5
 )
 
-// caps are the shares of the greatest distance at which the shapes level off.
+// distanceCaps are the shares of the greatest distance at which the shapes level off.
 // The first is no cap at all.
-var caps = []float64{1, 0.5, 0.25, 0.125}
+var distanceCaps = []float64{1, 0.5, 0.25, 0.125}
 
-// improve lowers the hubs' cost at full recovery, by projected hypergradient
-// steps. It keeps a step only if the clearing confirms the gain.
+// improve lowers the hubs' cost at full recovery, by projected hypergradient steps from the
+// response to rates that follow the distance. It keeps a step only if the clearing confirms the saving.
 //
 // Rates are a mix of the distance, capped at several levels. Every such mix is
 // a rising, concave function of the distance, and so keeps the rates' order and
 // the triangle inequality. Projecting is then just clipping the mix's weights.
 func (s search) improve(ctx context.Context, distance trade.Rates, best *response) (*response, error) {
-	if best.yield(distance) == 0 {
+	if best.revenueAt(distance) == 0 {
 		return best, nil
 	}
-	// Each shape is scaled to one unit of revenue, which costs the hubs one unit.
-	shapes := make([]trade.Rates, len(caps))
-	_, farthest := distance.Range()
-	for k, share := range caps {
-		capped := trade.NewRates(len(distance), func(a, b int) float64 { return min(distance[a][b], share*farthest) })
-		shapes[k] = mix([]trade.Rates{capped}, []float64{1 / best.yield(capped)})
-	}
-	weights := make([]float64, len(caps))
+	shapes := cappedShapes(distance, best)
+	weights := make([]float64, len(shapes))
 	weights[0] = 1
 
-	worthwhile := leastGain * math.Abs(best.hubCost)
-	for size, steps := 0.5, 0; steps < maxImprovements; steps++ {
-		moved, gain := stepWeights(best, shapes, weights, size)
-		if !(gain*(best.revenue-best.yield(s.floor.rates)) > worthwhile) {
+	minSaving := minSavingShare * math.Abs(best.hubCost)
+	stepSize := firstStepSize
+	for range maxImprovements {
+		moved, savingShare := stepWeights(best, shapes, weights, stepSize)
+		revenueAboveFloor := best.revenue - best.revenueAt(s.floor.rates)
+		if worthwhile := savingShare*revenueAboveFloor > minSaving; !worthwhile {
 			break
 		}
-		r, err := s.recover(ctx, mix(shapes, moved), 0)
+		r, err := s.leastRecovering(ctx, mix(shapes, moved), noStartRate)
 		if err != nil {
 			return nil, err
 		}
-		// A lower margin alone is no improvement, unless the margin was too high.
-		if r != nil && r.hubCost < best.hubCost && (overRecovers(best) ||
-			!overRecovers(r) && r.hubCost-r.surplus() < best.hubCost-best.surplus()-worthwhile) {
-			best, weights = r, moved
+		if r != nil && r.improvesOn(best, minSaving) {
+			best = r
+			weights = moved
 		} else {
-			size /= 2
+			stepSize /= 2
 		}
 	}
 	return best, nil
 }
 
+// improvesOn reports whether the hubs are better off than in an old response. A lower surplus alone
+// is no improvement, unless the old surplus was too high.
+func (r *response) improvesOn(old *response, minSaving float64) bool {
+	cheaper := r.hubCost < old.hubCost
+	if old.overRecovers() {
+		return cheaper
+	}
+	cheaperBeyondSurplus := r.hubCost-r.surplus() < old.hubCost-old.surplus()-minSaving
+	return cheaper && cheaperBeyondSurplus && !r.overRecovers()
+}
+
+// cappedShapes returns the distance under each cap. Each shape is scaled to bring in one unit of
+// revenue at a response's volumes, which costs the hubs one unit.
+func cappedShapes(distance trade.Rates, r *response) []trade.Rates {
+	_, farthest := distance.Range()
+	shapes := make([]trade.Rates, len(distanceCaps))
+	for k, share := range distanceCaps {
+		capped := trade.NewRates(len(distance), func(a, b int) float64 { return min(distance[a][b], share*farthest) })
+		scale := 1 / r.revenueAt(capped)
+		shapes[k] = trade.NewRates(len(distance), func(a, b int) float64 { return scale * capped[a][b] })
+	}
+	return shapes
+}
+
 // stepWeights shifts revenue towards the shapes that add the most surplus for
 // what they cost the hubs. It returns the new weights, and the share of the
 // revenue that the hubs should save once recovery is restored.
-func stepWeights(r *response, shapes []trade.Rates, weights []float64, size float64) (moved []float64, gain float64) {
+func stepWeights(
+	r *response, shapes []trade.Rates, weights []float64, stepSize float64,
+) (moved []float64, savingShare float64) {
 	current := mix(shapes, weights)
-	worth := r.gradient().Dot(current) / r.yield(current)
-	if !(worth > 0) {
+	surplusPerCost := r.gradient().Dot(current) / r.revenueAt(current)
+	if rises := surplusPerCost > 0; !rises {
 		return nil, 0
 	}
+	// A shape's advantage is what its surplus would cost the hubs by the current mix, less what it
+	// costs them by the shape itself.
 	advantage := make([]float64, len(shapes))
 	for k, shape := range shapes {
-		advantage[k] = r.gradient().Dot(shape)/worth - r.yield(shape)
+		advantage[k] = r.gradient().Dot(shape)/surplusPerCost - r.revenueAt(shape)
 	}
-	moved = floats.AddScaledTo(make([]float64, len(weights)), weights, size/floats.Norm(advantage, math.Inf(1)), advantage)
-	for k := range moved {
-		moved[k] = max(moved[k], 0)
-	}
-	moved[0] = max(moved[0], floats.Sum(moved[1:])*leastProportional/(1-leastProportional))
-	floats.Scale(1/floats.Sum(moved), moved)
+	largestAdvantage := floats.Norm(advantage, math.Inf(1))
+	moved = make([]float64, len(weights))
+	floats.AddScaledTo(moved, weights, stepSize/largestAdvantage, advantage)
+	projectWeights(moved)
 	return moved, floats.Dot(advantage, moved)
 }
 
+// projectWeights makes weights admissible: none is negative, the uncapped distance has its least
+// share, and they add up to one.
+func projectWeights(weights []float64) {
+	for k := range weights {
+		weights[k] = max(weights[k], 0)
+	}
+	capped := floats.Sum(weights[1:])
+	weights[0] = max(weights[0], capped*minUncappedShare/(1-minUncappedShare))
+	floats.Scale(1/floats.Sum(weights), weights)
+}
+
+// mix returns the weighted sum of some shapes.
 func mix(shapes []trade.Rates, weights []float64) trade.Rates {
 	return trade.NewRates(len(shapes[0]), func(a, b int) float64 {
 		rate := 0.0

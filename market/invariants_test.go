@@ -15,6 +15,7 @@ import (
 	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/internal/clearing/dispatch"
 	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/model/tariff"
 	"github.com/peerwatt/peerwatt/internal/model/trade"
 	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 	"github.com/peerwatt/peerwatt/internal/testing/testsite"
@@ -115,7 +116,7 @@ func checkTrades(t *testing.T, c *community.Community, r result) {
 	for a, rates := range r.Rates {
 		for b := range rates {
 			for via := range rates {
-				if c.Site.Market.Tariff.Policy != "published" && rates[b] > rates[via]+r.Rates[via][b]+1e-12 {
+				if c.Site.Market.Tariff.Policy != tariff.Published && rates[b] > rates[via]+r.Rates[via][b]+1e-12 {
 					t.Errorf("hubs %d and %d pay less through %d", a, b, via)
 				}
 			}
@@ -212,7 +213,7 @@ func TestRandomSitesKeepTheRules(t *testing.T) {
 
 func checkRecovery(t *testing.T, c *community.Community, r result) {
 	t.Helper()
-	if c.Site.Market.Tariff.Policy == "loss-aware" && r.ExtraLossCost > 0.005 && len(r.plan.Trades) > 0 && !mentions(r.Warnings, "tariff") {
+	if c.Site.Market.Tariff.Policy == tariff.LossAware && r.ExtraLossCost > 0.005 && len(r.plan.Trades) > 0 && !mentions(r.Warnings, "tariff") {
 		testenv.Near(t, "the share recovered", r.TariffRevenue/r.ExtraLossCost, 1.005, 0.005)
 	}
 }

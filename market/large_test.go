@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/peerwatt/peerwatt/config"
+	"github.com/peerwatt/peerwatt/internal/model/tariff"
 	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 	"github.com/peerwatt/peerwatt/internal/testing/testsite"
 )
@@ -31,7 +32,7 @@ func TestZonesCostAsLittleAsAllPairs(t *testing.T) {
 			continue
 		}
 		c := testsite.Parse(t, text)
-		c.Site.Market.Tariff, c.Site.Market.NetworkCost = config.Tariff{Policy: "distance", Value: 0.001, Floor: 0.001}, "none"
+		c.Site.Market.Tariff, c.Site.Market.NetworkCost = config.Tariff{Policy: tariff.Distance, Value: 0.001, Floor: 0.001}, "none"
 		zones := clearAt(t, c, "2025-05-05T04:00:00Z")
 		c.Site.Market.Pairs = &config.Pairs{List: []config.Pair{{A: "h0", B: "h1", MaxKW: 1e6}}}
 		_, want := clearAt(t, c, "2025-05-05T04:00:00Z").total()

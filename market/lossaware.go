@@ -4,60 +4,88 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/peerwatt/peerwatt/internal/model/community"
 	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
-// recovering sets the rates that cost the hubs least while their revenue covers
-// the extra losses that trading causes. Without a shape for them, it is the loss-aware policy.
-type recovering struct {
-	hubs         int
-	floor, start float64
-	shape        trade.Rates
-	previous     trade.Rates
+// newLossAwarePolicy recovers the extra loss cost by rates that follow the hubs' loss factors.
+// The site's tariff value is the mean rate at which the search begins.
+func newLossAwarePolicy(c *community.Community, h Horizon) (policy, error) {
+	settings := c.Site.Market.Tariff
+	return recoveryPolicy{
+		hubCount:  len(c.Hubs),
+		floor:     settings.Floor,
+		startRate: settings.Value,
+		previous:  h.Rates,
+	}, nil
 }
 
-func (p recovering) choose(ctx context.Context, hubs follower) (*response, []string, error) {
-	floor, err := hubs.respond(ctx, trade.Uniform(p.hubs, p.floor))
+// recoveryPolicy sets the rates that cost the hubs least while their revenue covers
+// the extra losses that trading causes.
+type recoveryPolicy struct {
+	hubCount  int
+	floor     float64 // the least rate
+	startRate float64
+	// shape, if set, is what the rates above the floor are a multiple of. Otherwise they follow the
+	// loss distance, and may be bent where that helps the hubs.
+	shape    trade.Rates
+	previous trade.Rates // the last period's, if any
+}
+
+func (p recoveryPolicy) choose(ctx context.Context, hubs follower) (*response, []string, error) {
+	floor, err := hubs.respond(ctx, trade.Uniform(p.hubCount, p.floor))
 	if err != nil {
 		return nil, nil, err
 	}
 	if floor.recovers() {
-		if floor.extraLossCost > floor.noise && overRecovers(floor) {
-			return floor, []string{"its floor brings in " + amounts(floor)}, nil
+		if floor.extraLossCost > floor.noise && floor.overRecovers() {
+			return floor, []string{"its floor brings in " + floor.describeRevenue()}, nil
 		}
 		return floor, nil, nil
 	}
-	if floor.yield(trade.Uniform(p.hubs, 1)) == 0 {
+	if floor.revenueAt(trade.Uniform(p.hubCount, 1)) == 0 {
 		return floor, nil, nil // there is no trade to charge
 	}
 
 	s := search{hubs: hubs, floor: floor}
-	distance := p.shape
-	if p.shape == nil {
-		distance = floor.dispatch.LossFactors().Distances()
-	}
-	r, err := s.recover(ctx, distance, p.start-p.floor)
-	if err == nil && r != nil && r.gradient != nil && p.shape == nil {
-		r, err = s.improve(ctx, distance, r)
-	}
-	if r != nil {
-		r.basis = floor.dispatch
-	}
-	switch {
-	case err != nil:
+	r, err := p.searchAboveFloor(ctx, s)
+	if err != nil {
 		return nil, nil, err
-	case r == nil:
+	}
+	if r == nil {
 		return p.fallBack(ctx, s)
+	}
+	r.tariffBasis = floor.dispatch
+	switch {
 	case r.revenue == 0:
 		return r, []string{"it stops the trades whose losses no lower rate recovers"}, nil
-	case overRecovers(r):
-		return r, []string{"traded volume jumps near these rates, so the least revenue that recovers is " + amounts(r)}, nil
+	case r.overRecovers():
+		const warning = "traded volume jumps near these rates, so the least revenue that recovers is "
+		return r, []string{warning + r.describeRevenue()}, nil
 	}
 	return r, nil, nil
 }
 
-// fallBack uses the previous rates if they recover, and else a constant one.
-func (p recovering) fallBack(ctx context.Context, s search) (*response, []string, error) {
+// searchAboveFloor returns the response to the best rates of the policy's shape, or nil if it
+// finds none that recover.
+func (p recoveryPolicy) searchAboveFloor(ctx context.Context, s search) (*response, error) {
+	startAboveFloor := p.startRate - p.floor
+	if p.shape != nil {
+		return s.leastRecovering(ctx, p.shape, startAboveFloor)
+	}
+	distances := s.floor.dispatch.LossFactors().Distances()
+	r, err := s.leastRecovering(ctx, distances, startAboveFloor)
+	if err != nil {
+		return nil, err
+	}
+	if r == nil || r.gradient == nil {
+		return r, nil // bending the rates takes a gradient
+	}
+	return s.improve(ctx, distances, r)
+}
+
+// fallBack uses the previous rates if they recover, and else a constant rate.
+func (p recoveryPolicy) fallBack(ctx context.Context, s search) (*response, []string, error) {
 	const reason = "no rates of its kind recover the losses; "
 	if p.previous != nil {
 		r, err := s.hubs.respond(ctx, p.previous)
@@ -65,24 +93,25 @@ func (p recovering) fallBack(ctx context.Context, s search) (*response, []string
 			return nil, nil, err
 		}
 		if r.recovers() {
-			return r, []string{reason + "the previous rates stay, and bring in " + amounts(r)}, nil
+			return r, []string{reason + "the previous rates stay, and bring in " + r.describeRevenue()}, nil
 		}
 	}
-	flat := trade.Uniform(p.hubs, 1)
-	r, err := s.recover(ctx, flat, 0)
-	if err == nil && r == nil {
-		r, err = s.hubs.respond(ctx, s.rates(flat, -s.floor.surplus()/s.floor.yield(flat)))
-	}
+	r, err := p.constantRate(ctx, s)
 	if err != nil {
 		return nil, nil, err
 	}
-	return r, []string{fmt.Sprintf("%sa constant rate of %.5f brings in %s", reason, r.rates[0][1], amounts(r))}, nil
+	warning := fmt.Sprintf("%sa constant rate of %.5f brings in %s", reason, r.rates[0][1], r.describeRevenue())
+	return r, []string{warning}, nil
 }
 
-func amounts(r *response) string {
-	decimals := 2
-	if r.revenue < 1 { // enough to show a margin of 1%
-		decimals = 5
+// constantRate returns the response to the least constant rate that recovers. If there is no such
+// rate, it takes the rate that would recover at the floor's volumes.
+func (p recoveryPolicy) constantRate(ctx context.Context, s search) (*response, error) {
+	flat := trade.Uniform(p.hubCount, 1)
+	r, err := s.leastRecovering(ctx, flat, noStartRate)
+	if err != nil || r != nil {
+		return r, err
 	}
-	return fmt.Sprintf("%.*f, against an extra loss cost of %.*f", decimals, r.revenue, decimals, r.extraLossCost)
+	shortfall := -s.floor.surplus()
+	return s.hubs.respond(ctx, s.rates(flat, shortfall/s.floor.revenueAt(flat)))
 }

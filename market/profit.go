@@ -5,46 +5,74 @@ import (
 	"math"
 
 	"github.com/peerwatt/peerwatt/forecast"
+	"github.com/peerwatt/peerwatt/internal/model/community"
 	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
-// mostProfitable takes the price per distance at which revenue exceeds the extra loss cost by
-// the most. The network charge paper finds it among discrete levels by an integer program.
-// Clearing each in turn gives the same, and needs no such solver.
-type mostProfitable struct {
-	byDistance // its price is the highest level
-	levels     int
-	steps      []forecast.Step
+// profitPolicy takes the price per distance at which revenue exceeds the extra loss cost by the
+// most. The network charge paper finds that price among discrete levels by an integer program.
+// Clearing each level in turn gives the same price, and needs no such solver.
+type profitPolicy struct {
+	charge distanceCharge
+	levels int // evenly spaced, from zero to topPrice
+	// topPrice is 0 if the policy is to choose it.
+	topPrice float64
+	steps    []forecast.Step
 }
 
-func (p mostProfitable) choose(ctx context.Context, hubs follower) (best *response, warnings []string, err error) {
-	top := p.price
+func newProfitPolicy(c *community.Community, h Horizon) (policy, error) {
+	charge, err := newDistanceCharge(c)
+	if err != nil {
+		return nil, err
+	}
+	return profitPolicy{
+		charge:   charge,
+		levels:   c.Site.Market.Levels,
+		topPrice: c.Site.Market.Tariff.Value,
+		steps:    h.Steps,
+	}, nil
+}
+
+func (p profitPolicy) choose(ctx context.Context, hubs follower) (*response, []string, error) {
+	var best *response
+	bestLevel := 0
+	topLevel := p.levels - 1
+	topPrice := p.topPrice
 	for level := range p.levels {
-		r, err := hubs.respond(ctx, p.rates(top*float64(level)/float64(p.levels-1)))
+		price := topPrice * float64(level) / float64(topLevel)
+		r, err := hubs.respond(ctx, p.charge.rates(price))
 		if err != nil {
 			return nil, nil, err
 		}
 		if best == nil || r.surplus() > best.surplus()+r.noise {
-			if best = r; level == p.levels-1 {
-				warnings = []string{"its highest level is the most profitable, so a higher value may be more so"}
-			}
+			best = r
+			bestLevel = level
 		}
-		if r.yield(p.distances) == 0 {
-			break // higher levels can change nothing
+		if r.revenueAt(p.charge.distances) == 0 {
+			break // no trade covers any distance, so higher levels can change nothing
 		}
-		if top == 0 {
-			top = p.highest(r)
+		if topPrice == 0 {
+			topPrice = p.defaultTopPrice(r)
 		}
 	}
-	return best, warnings, nil
+	if bestLevel == topLevel {
+		return best, []string{"its highest level is the most profitable, so a higher value may be more so"}, nil
+	}
+	return best, nil, nil
 }
 
-// highest returns the price at which a trade over a third of the free trades' mean distance
-// would gain nothing from the retailer's widest spread.
-func (p mostProfitable) highest(free *response) float64 {
-	spread := 0.0
-	for _, s := range p.steps {
-		spread = max(spread, math.Abs(s.Buy-s.Sell))
+// defaultTopPrice returns a price that stops nearly all trade, given the response to a price of zero.
+// At that price a short trade would gain nothing from the widest spread of the site's prices.
+func (p profitPolicy) defaultTopPrice(free *response) float64 {
+	// A short trade covers a third of the free trades' mean distance.
+	const meanPerShortDistance = 3
+	widestSpread := 0.0
+	for _, step := range p.steps {
+		prices := step.SitePrices()
+		widestSpread = max(widestSpread, math.Abs(prices.Buy-prices.Sell))
 	}
-	return 3 * spread * free.yield(trade.Uniform(len(p.distances), 1)) / free.yield(p.distances)
+	// The mean distance is the ratio of these two.
+	kwhDistance := free.revenueAt(p.charge.distances)
+	kwh := free.revenueAt(trade.Uniform(len(p.charge.distances), 1))
+	return meanPerShortDistance * widestSpread * kwh / kwhDistance
 }

@@ -44,7 +44,7 @@ func TestRecoverFindsTheLeastRateFromAnyStart(t *testing.T) {
 	// Each side pays half the loss cost of 0.02. From 0.05 on, nobody trades.
 	s, distance := searchOn(t, curves{{1000, 20000, 0.02, 1}}, 0, 1)
 	for _, start := range []float64{0, 0.001, 0.03, 0.2} {
-		r, err := s.recover(t.Context(), distance, start)
+		r, err := s.leastRecovering(t.Context(), distance, start)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -55,8 +55,8 @@ func TestRecoverFindsTheLeastRateFromAnyStart(t *testing.T) {
 func TestRecoverStopsAtAJumpInVolume(t *testing.T) {
 	// The lossy trade would need a rate of 0.05, but ends at 0.01.
 	s, distance := searchOn(t, curves{{1000, 1, 0.1, 0.01}, {1000, 1, 0.001, 1}}, 0, 1, -1)
-	r, err := s.recover(t.Context(), distance, 0)
-	if err != nil || !overRecovers(r) {
+	r, err := s.leastRecovering(t.Context(), distance, 0)
+	if err != nil || !r.overRecovers() {
 		t.Fatalf("got %+v and %v", r, err)
 	}
 	testenv.Near(t, "the rate", r.rates[0][1], 0.01, 0.01*jumpWidth)
@@ -65,7 +65,7 @@ func TestRecoverStopsAtAJumpInVolume(t *testing.T) {
 func TestImproveSparesTheTradeThatRatesWouldStop(t *testing.T) {
 	// The far trade reacts strongly, and causes no more losses than the near one.
 	s, distance := searchOn(t, curves{{1000, 1, 0.02, 1}, {1000, 30000, 0.02, 1}}, 0, 1, 4)
-	first, err := s.recover(t.Context(), distance, 0)
+	first, err := s.leastRecovering(t.Context(), distance, 0)
 	if err != nil {
 		t.Fatal(err)
 	}
