@@ -12,6 +12,7 @@ import (
 
 	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/model/tariff"
 	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 	"github.com/peerwatt/peerwatt/internal/testing/testsite"
 	"github.com/peerwatt/peerwatt/mpc"
@@ -23,6 +24,8 @@ var seasons = []string{december, "2019-03-11T00:00:00Z", "2019-06-17T00:00:00+01
 
 // The expected costs come from a separate LP model, solved by HiGHS.
 func TestCostsMatchAnIndependentModel(t *testing.T) {
+	// This is the 0.002% that the README states. It includes the expected costs' rounding to cents.
+	const tolerance = 2e-5
 	text, err := os.ReadFile(testenv.Data(t, "sites/expected.csv"))
 	if err != nil {
 		t.Fatal(err)
@@ -34,10 +37,6 @@ func TestCostsMatchAnIndependentModel(t *testing.T) {
 	for _, row := range rows[1:] {
 		t.Run(row[0]+"/"+row[1][:10], func(t *testing.T) {
 			t.Parallel()
-			tolerance := 0.0005
-			if row[0] == "tight-5" {
-				tolerance = 0.003
-			}
 			matches := func(what string, got float64, cell string) {
 				want, err := strconv.ParseFloat(cell, 64)
 				if err != nil {
@@ -48,7 +47,7 @@ func TestCostsMatchAnIndependentModel(t *testing.T) {
 			}
 			c := testsite.Reference(t, row[0])
 			for i, rate := range []float64{0, 0.005} {
-				c.Site.Market.Tariff = config.Tariff{Policy: "constant", Value: rate}
+				c.Site.Market.Tariff = config.Tariff{Policy: tariff.Constant, Value: rate}
 				r := clearAt(t, c, row[1])
 				baseline, cost := r.total()
 				matches("the baseline", baseline, row[2])
