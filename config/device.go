@@ -1,173 +1,203 @@
 package config
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 )
 
-// Device is one device of a hub. Its Type decides which other fields apply.
+// Device is one device of a hub. Its Type decides which other fields apply, and the rest are zero.
+//
+// A look-ahead's model file records each device's name, type and sizes, so that the model is
+// refused once they change. The sizes are MaxKW, PeakKW, AreaM2, CapacityKWh, Fuel and
+// LatenessCost, and a new type that uses these fields is covered as it is. A new field is not
+// covered until it is added to deviceSizes in internal/clearing/lookahead. That list cannot be
+// derived from this struct, because its choice and order of fields are part of the stored format.
 type Device struct {
-	Name, Type string
+	// Name is unique in the hub. It defaults to Type.
+	Name string
+	// Type is one of the types in docs/site-file.md, such as pv or battery.
+	Type string
 
-	PeakKW, AreaM2, MaxKW, CapacityKWh float64
+	// PeakKW is the power of PV at an irradiance of 1,000 W/m2.
+	PeakKW float64
+	// AreaM2 is the area of a solar thermal collector, in m2.
+	AreaM2 float64
+	// MaxKW is the greatest power: of heat for a boiler, a heat pump or a heat dump, of electricity
+	// for a CHP, a generator or a load, and either way for a store. It is derived for a CHP with
+	// a region, an elastic load and a state-space device.
+	MaxKW float64
+	// CapacityKWh is the energy in a store whose state of charge is 1.
+	CapacityKWh float64
 
-	Efficiency, ElectricEfficiency, HeatEfficiency, COP float64
+	// Efficiency is a boiler's heat per kWh of gas, or a collector's heat per kWh of sunlight.
+	// For a store it applies to charging, and again to discharging.
+	Efficiency float64
+	// ElectricEfficiency is a CHP's electricity per kWh of gas. It is 0 for a CHP with a region.
+	ElectricEfficiency float64
+	// HeatEfficiency is a CHP's heat per kWh of gas. It is 0 for a CHP with a region.
+	HeatEfficiency float64
+	// COP is a heat pump's heat per kWh of electricity. With a SupplyC, it holds at 7 degrees C outdoors.
+	COP float64
 
-	// Plane is nil for PV that gets the site's irradiance as it is. InverterKW is 0 for no
-	// limit, and TemperatureCoefficient is the change in power per K.
-	Plane                              *Plane
-	InverterKW, TemperatureCoefficient float64
-	// SupplyC is the temperature that a heat pump heats to. It is 0 if its COP is fixed.
+	// Plane (tilt and azimuth) is nil for PV that gets the site's irradiance as it is.
+	Plane *Plane
+	// InverterKW limits the power of PV. It is 0 for no limit.
+	InverterKW float64
+	// TemperatureCoefficient is the share by which the power of PV changes for each K that its
+	// cells are above 25 degrees C. It is not positive.
+	TemperatureCoefficient float64
+	// SupplyC (supply_temperature) is what a heat pump heats to, in degrees C. It is 0 if the COP is fixed.
 	SupplyC float64
 
-	Retention float64 // the share of its energy that a store keeps for an hour
-	SOC       SOC
-	WearCost  float64 // per kWh that a store gives
+	// Retention is the share of its energy that a store keeps for an hour.
+	Retention float64
+	// SOC bounds a store's state of charge.
+	SOC SOC
+	// WearCost is what plans count for each kWh that a store gives.
+	WearCost float64
 
-	// Each of these is nil for a device that is no such thing.
-	Engine     *Engine
-	Elastic    *Elastic
+	// Engine is nil but for a CHP that has a region, a least load or a ramp limit.
+	Engine *Engine
+	// Elastic is nil but for an elastic load.
+	Elastic *Elastic
+	// StateSpace is nil but for a state-space device.
 	StateSpace *StateSpace
 
+	// Fuel is the gas that a generator burns.
 	Fuel FuelCurve
-	// LatenessCost is per kWh and hour past a session's departure, and 0 if none is given.
+	// LatenessCost is what plans count for a flexible load, per kWh and hour past a session's
+	// departure. It is 0 if none is given.
 	LatenessCost float64
-	Arrivals     *Arrivals // nil if they are not known
+	// Arrivals says how a flexible load's sessions usually come. It is nil if that is not known.
+	Arrivals *Arrivals
 }
 
-// FuelCurve gives a generator's gas in kW, as Linear × kW + Quadratic × kW².
-type FuelCurve struct{ Linear, Quadratic float64 }
-
-// Plane is how a panel lies, in degrees: its tilt from the level, and its azimuth from
-// north through east.
-type Plane struct {
-	Location
-	Tilt, Azimuth float64
-}
-
-// SOC is a store's state of charge, from 0 to 1.
-type SOC struct{ Min, Max, Start, End float64 }
-
-// deviceType lists the keys of one type of device, and reads them.
+// deviceType is all that this package knows of one type of device.
 type deviceType struct {
-	keys               []string
-	needsSun, needsGas bool
-	// signals can be measured and setpoints commanded, besides the powers.
-	powers, signals, setpoints []string
-	read                       func(s *Site, o object, d *Device)
+	// keys are the type's keys in the site file, besides commonDeviceKeys.
+	keys []string
+	// read fills in a device's fields from those keys. The site has its prices and weather by then.
+	read func(s *Site, o object, d *Device)
+
+	// signals are the keys that the device's measure map takes.
+	signals []string
+	// setpoints are the keys that the device's command map takes.
+	setpoints []string
+
+	// needsIrradiance refuses the device in a site without weather.irradiance.
+	needsIrradiance bool
+	// needsGas refuses the device in a site without prices.gas.
+	needsGas bool
 }
 
 var (
-	electric, thermal, both = []string{"electric_kw"}, []string{"heat_kw"}, []string{"electric_kw", "heat_kw"}
-	sun, limit              = []string{"available_kw"}, []string{"limit_kw"}
+	commonDeviceKeys = []string{"name", "type", "measure", "command"}
+	storeKeys        = []string{"capacity_kwh", "max_kw", "efficiency", "retention", "soc", "wear_cost"}
 )
 
+// deviceTypes lists the types by their names in the site file. A new type is one entry here, with
+// its reader. No other code in this package knows the names.
 var deviceTypes = map[string]deviceType{
 	"pv": {
-		keys: []string{"peak_kw", "tilt", "azimuth", "temperature_coefficient", "inverter_kw"}, needsSun: true, powers: electric, signals: sun, setpoints: limit,
-		read: readPV,
+		keys:            []string{"peak_kw", "tilt", "azimuth", "temperature_coefficient", "inverter_kw"},
+		read:            readPV,
+		signals:         []string{"electric_kw", "available_kw"},
+		setpoints:       []string{"electric_kw", "limit_kw"},
+		needsIrradiance: true,
 	},
-	"solar_thermal": {keys: []string{"area_m2", "efficiency"}, needsSun: true, powers: thermal, signals: sun, setpoints: limit, read: func(_ *Site, o object, d *Device) {
-		d.AreaM2 = o.need("area_m2").number(notNegative, 0)
-		d.Efficiency = o.get("efficiency").number(efficiency, 0.5)
-	}},
-	"chp": {keys: []string{"max_kw", "electric_efficiency", "heat_efficiency", "min_load", "region", "ramp_kw", "min_run"}, needsGas: true, powers: both, read: readCHP},
-	"boiler": {keys: []string{"max_kw", "efficiency"}, needsGas: true, powers: thermal, read: func(_ *Site, o object, d *Device) {
-		d.MaxKW = o.need("max_kw").number(notNegative, 0)
-		d.Efficiency = o.get("efficiency").number(gasEfficiency, 0.9)
-	}},
-	"heat_pump": {keys: []string{"max_kw", "cop", "supply_temperature"}, powers: both, read: func(s *Site, o object, d *Device) {
-		d.MaxKW = o.need("max_kw").number(notNegative, 0)
-		d.COP = o.get("cop").number(positive, 3)
-		d.SupplyC = s.needingTemperature(o.get("supply_temperature")).number(span{25, 150, "in degrees C, between 25 and 150"}, 0)
-	}},
-	"heat_dump": {keys: []string{"max_kw"}, powers: thermal, read: func(_ *Site, o object, d *Device) {
-		d.MaxKW = o.need("max_kw").number(notNegative, 0)
-	}},
-	"generator": {keys: []string{"max_kw", "fuel"}, needsGas: true, powers: electric, read: func(_ *Site, o object, d *Device) {
-		d.MaxKW = o.need("max_kw").number(notNegative, 0)
-		fuel := o.get("fuel").object("linear", "quadratic")
-		d.Fuel = FuelCurve{fuel.get("linear").number(positive, 3), fuel.get("quadratic").number(notNegative, 0)}
-	}},
-	"flexible_load": {keys: []string{"max_kw", "lateness_cost", "arrivals"}, powers: electric, signals: []string{"delivered_kwh"}, read: readFlexibleLoad},
-	"elastic_load":  {keys: []string{"segments"}, powers: electric, read: readElasticLoad},
-	"state_space":   {keys: []string{"max_kw", "states", "constraints"}, powers: both, setpoints: []string{"gas_kw"}, read: readStateSpace},
-	"battery":       storeType(electric),
-	"heat_store":    storeType(thermal),
+	"solar_thermal": {
+		keys:            []string{"area_m2", "efficiency"},
+		read:            readSolarThermal,
+		signals:         []string{"heat_kw", "available_kw"},
+		setpoints:       []string{"heat_kw", "limit_kw"},
+		needsIrradiance: true,
+	},
+	"chp": {
+		keys: []string{
+			"max_kw", "electric_efficiency", "heat_efficiency", "min_load", "region", "ramp_kw", "min_run",
+		},
+		read:      readCHP,
+		signals:   []string{"electric_kw", "heat_kw"},
+		setpoints: []string{"electric_kw", "heat_kw"},
+		needsGas:  true,
+	},
+	"generator": {
+		keys:      []string{"max_kw", "fuel"},
+		read:      readGenerator,
+		signals:   []string{"electric_kw"},
+		setpoints: []string{"electric_kw"},
+		needsGas:  true,
+	},
+	"boiler": {
+		keys:      []string{"max_kw", "efficiency"},
+		read:      readBoiler,
+		signals:   []string{"heat_kw"},
+		setpoints: []string{"heat_kw"},
+		needsGas:  true,
+	},
+	"heat_pump": {
+		keys:      []string{"max_kw", "cop", "supply_temperature"},
+		read:      readHeatPump,
+		signals:   []string{"electric_kw", "heat_kw"},
+		setpoints: []string{"electric_kw", "heat_kw"},
+	},
+	"heat_dump": {
+		keys:      []string{"max_kw"},
+		read:      readHeatDump,
+		signals:   []string{"heat_kw"},
+		setpoints: []string{"heat_kw"},
+	},
+	"flexible_load": {
+		keys:      []string{"max_kw", "lateness_cost", "arrivals"},
+		read:      readFlexibleLoad,
+		signals:   []string{"electric_kw", "delivered_kwh"},
+		setpoints: []string{"electric_kw"},
+	},
+	"elastic_load": {
+		keys:      []string{"segments"},
+		read:      readElasticLoad,
+		signals:   []string{"electric_kw"},
+		setpoints: []string{"electric_kw"},
+	},
+	"state_space": {
+		keys:      []string{"max_kw", "states", "constraints"},
+		read:      readStateSpace,
+		signals:   []string{"electric_kw", "heat_kw"},
+		setpoints: []string{"electric_kw", "heat_kw", "gas_kw"},
+	},
+	"battery": {
+		keys:      storeKeys,
+		read:      readStore,
+		signals:   []string{"electric_kw", "soc"},
+		setpoints: []string{"electric_kw"},
+	},
+	"heat_store": {
+		keys:      storeKeys,
+		read:      readStore,
+		signals:   []string{"heat_kw", "soc"},
+		setpoints: []string{"heat_kw"},
+	},
 }
 
-func readPV(s *Site, o object, d *Device) {
-	d.PeakKW, d.InverterKW = o.need("peak_kw").number(notNegative, 0), o.get("inverter_kw").number(positive, 0)
-	coefficient := 0.0
-	switch tilt := o.get("tilt"); {
-	case !tilt.present() && o.get("azimuth").present():
-		o.need("tilt")
-	case !tilt.present():
-	case s.Location == nil:
-		tilt.fail("a tilt needs the site's location, with its latitude and longitude")
-	default:
-		equator := 180.0
-		if s.Location.Latitude < 0 {
-			equator = 0
-		}
-		d.Plane = &Plane{
-			*s.Location, tilt.number(span{0, 90, "in degrees, between 0 and 90"}, 0),
-			o.get("azimuth").number(span{0, 360, "between 0 and 360, with 90 for east and 180 for south"}, equator),
-		}
-		if s.Weather.Temperature != nil {
-			coefficient = -0.004 // of crystalline silicon
-		}
-	}
-	d.TemperatureCoefficient = s.needingTemperature(o.get("temperature_coefficient")).number(span{-0.01, 0, "a share per K, between -0.01 and 0"}, coefficient)
-}
-
-func (s *Site) needingTemperature(v value) value {
-	if v.present() && s.Weather.Temperature == nil {
-		v.fail("this needs weather.temperature")
-	}
-	return v
-}
-
-func storeType(powers []string) deviceType {
-	return deviceType{keys: []string{"capacity_kwh", "max_kw", "efficiency", "retention", "soc", "wear_cost"}, powers: powers, signals: []string{"soc"}, read: readStore}
-}
-
-func readStore(_ *Site, o object, d *Device) {
-	d.CapacityKWh = o.need("capacity_kwh").number(positive, 1)
-	d.MaxKW = o.need("max_kw").number(notNegative, 0)
-	d.Efficiency = o.get("efficiency").number(efficiency, 0.95)
-	d.Retention, d.WearCost = o.get("retention").number(efficiency, 1), o.get("wear_cost").number(notNegative, 0)
-
-	soc := o.get("soc").object("min", "max", "start", "end")
-	d.SOC.Min, d.SOC.Max = soc.get("min").number(share, 0), soc.get("max").number(share, 1)
-	inBand := func(v float64) float64 { return min(max(v, d.SOC.Min), d.SOC.Max) }
-	d.SOC.Start = soc.get("start").number(share, inBand(0.5))
-	d.SOC.End = soc.get("end").number(share, inBand(d.SOC.Start))
-	if d.SOC.Min > d.SOC.Max || d.SOC.End > d.SOC.Max {
-		soc.fail(fmt.Sprintf("min and end must not exceed max, which is %g", d.SOC.Max))
-	}
-}
-
-// readDevice adds a device and its mappings to a hub.
-func (s *Site) readDevice(v value, h *Hub, names uniqueNames) {
+// readDevice adds a device to a hub, with its measurements and commands.
+func (s *Site) readDevice(v value, hub *Hub, names uniqueNames) {
 	o := v.anyObject()
-	var d Device
-	d.Type = o.need("type").choice("", slices.Sorted(maps.Keys(deviceTypes))...)
-	kind, known := deviceTypes[d.Type]
+	typeName := o.need("type").choice("", slices.Sorted(maps.Keys(deviceTypes))...)
+	kind, known := deviceTypes[typeName]
 	if !known {
 		return
 	}
-	o.allow(append([]string{"name", "type", "measure", "command"}, kind.keys...))
-	d.Name = names.claim(o.get("name"), d.Type)
+	o.allow(slices.Concat(commonDeviceKeys, kind.keys))
+
+	d := Device{Name: names.claim(o.get("name"), typeName), Type: typeName}
 	kind.read(s, o, &d)
-	if kind.needsSun && s.Weather.Irradiance == nil {
+	if kind.needsIrradiance && s.Weather.Irradiance == nil {
 		v.fail("this device needs weather.irradiance")
 	}
 	if kind.needsGas && s.Prices.Gas == nil {
 		v.fail("this device needs prices.gas")
 	}
-	h.Devices = append(h.Devices, d)
-	h.Measurements = append(h.Measurements, s.readMeasurements(o.get("measure"), d.Name, slices.Concat(kind.powers, kind.signals)...)...)
-	h.Commands = append(h.Commands, s.readCommands(o.get("command"), d.Name, slices.Concat(kind.powers, kind.setpoints)...)...)
+	hub.Devices = append(hub.Devices, d)
+	hub.Measurements = append(hub.Measurements, s.readMeasurements(o.get("measure"), d.Name, kind.signals)...)
+	hub.Commands = append(hub.Commands, s.readCommands(o.get("command"), d.Name, kind.setpoints)...)
 }

@@ -2,84 +2,106 @@ package config
 
 import (
 	"fmt"
-	"maps"
 	"regexp"
-	"slices"
-	"strings"
 )
 
 // Feed is a service that a series is fetched from, or MQTT, over which it is pushed.
+// Its keys stand beside the series' own.
 type Feed struct {
-	Provider string // entsoe, energy-charts, awattar, open-meteo or mqtt
-	// Zone is the bidding zone as the provider names it, and URL takes the place of its own.
-	Zone, URL string
-	Token     Secret
-	Refresh   Schedule
-	// HasDefault is set if the series' Default stands in until there is data.
+	// Provider (feed) is entsoe, energy-charts, awattar, open-meteo or mqtt.
+	Provider string
+	// Zone is a price's bidding zone as the provider names it. For entsoe it is always an EIC code.
+	Zone string
+	// URL takes the place of the provider's own address, unless it is empty.
+	URL string
+	// Token is required by entsoe. For open-meteo it selects the commercial service.
+	Token Secret
+	// Refresh says when the series is fetched again.
+	Refresh Schedule
+	// HasDefault is set if the key default is given. The series' Default then stands in until
+	// there is data.
 	HasDefault bool
 }
 
-var providers = map[role][]string{price: {"entsoe", "energy-charts", "awattar", "mqtt"}, weather: {"open-meteo", "mqtt"}, demand: {"mqtt"}}
+const (
+	entsoeFeed       = "entsoe"
+	energyChartsFeed = "energy-charts"
+	awattarFeed      = "awattar"
+	openMeteoFeed    = "open-meteo"
+	mqttFeed         = "mqtt"
 
-// eicCodes holds some bidding zones' codes at ENTSO-E.
-var eicCodes = map[string]string{
-	"AT": "10YAT-APG------L", "BE": "10YBE----------2", "CH": "10YCH-SWISSGRIDZ", "CZ": "10YCZ-CEPS-----N", "DE-LU": "10Y1001A1001A82H",
-	"DK1": "10YDK-1--------W", "DK2": "10YDK-2--------M", "ES": "10YES-REE------0", "FI": "10YFI-1--------U", "FR": "10YFR-RTE------C",
-	"NL": "10YNL----------L", "NO1": "10YNO-1--------2", "NO2": "10YNO-2--------T", "PL": "10YPL-AREA-----S", "PT": "10YPT-REN------W",
-	"SE1": "10Y1001A1001A44P", "SE2": "10Y1001A1001A45N", "SE3": "10Y1001A1001A46L", "SE4": "10Y1001A1001A47J",
+	// defaultRefresh is hourly. It avoids the top of the hour, when everyone else asks.
+	defaultRefresh = "17 * * * *"
+)
+
+var providersByRole = map[role][]string{
+	priceRole:   {entsoeFeed, energyChartsFeed, awattarFeed, mqttFeed},
+	weatherRole: {openMeteoFeed, mqttFeed},
+	demandRole:  {mqttFeed},
 }
 
+// keys returns the keys that a series from the feed's provider takes.
+func (f *Feed) keys() []string {
+	switch f.Provider {
+	case mqttFeed:
+		return []string{"feed", "default", "column", "unit"}
+	case openMeteoFeed:
+		return []string{"feed", "default", "url", "refresh", "token"}
+	case entsoeFeed:
+		return []string{"feed", "default", "url", "refresh", "zone", "token"}
+	default:
+		return []string{"feed", "default", "url", "refresh", "zone"}
+	}
+}
+
+// feedURLPattern admits no login and no query, as either could hold a secret.
 var feedURLPattern = regexp.MustCompile(`^(https?://[^@?#\s]+)?$`)
 
-// readFeed returns the keys that the provider takes.
-func (s *Site) readFeed(o object, series *Series, r role) (keys []string) {
-	f := &Feed{
-		Provider: o.get("feed").choice("mqtt", providers[r]...), Zone: o.get("zone").text(""), URL: o.get("url").text(""),
-		Token: readSecret(o.get("token")), HasDefault: o.get("default").present(),
-		// The top of the hour is when everyone else asks.
-		Refresh: s.readSchedule(o.get("refresh"), Schedule{Cron: "17 * * * *"}),
+// readFeed fills in a series that has the key feed.
+func (s *Site) readFeed(o object, series *Series, r role) {
+	feed := &Feed{
+		Provider:   o.get("feed").choice(mqttFeed, providersByRole[r]...),
+		Zone:       o.get("zone").text(""),
+		URL:        o.get("url").text(""),
+		Token:      readSecret(o.get("token")),
+		HasDefault: o.has("default"),
+		Refresh:    s.readSchedule(o.get("refresh"), Schedule{Cron: defaultRefresh}),
 	}
-	series.Feed, series.Default, series.Timezone = f, o.get("default").number(anyNumber, 0), s.Timezone
+	series.Feed = feed
+	series.Default = o.get("default").number(anyNumber, 0)
+	series.Timezone = s.Timezone
 	if series.Learn {
 		o.get("learn").fail("a series is fed or learned, not both")
 	}
-	if !feedURLPattern.MatchString(f.URL) {
+	if !feedURLPattern.MatchString(feed.URL) {
 		o.get("url").fail("it must look like https://host/path, with no login and no query")
 	}
-	switch f.Provider {
-	case "mqtt":
-		series.Column, series.Unit = o.get("column").text(""), o.get("unit").text("")
-		return []string{"feed", "default", "column", "unit"}
-	case "open-meteo":
+
+	switch feed.Provider {
+	case mqttFeed:
+		series.Column = o.get("column").text("")
+		series.Unit = o.get("unit").text("")
+	case openMeteoFeed:
 		if s.Location == nil {
 			o.get("feed").fail("this feed needs the site's location, with its latitude and longitude")
 		}
-		return []string{"feed", "default", "url", "refresh", "token"}
+	default:
+		s.readPriceService(o, series)
 	}
-
-	if keys = []string{"feed", "default", "url", "refresh", "zone"}; s.Currency != "EUR" && series.ExchangeRate == 0 {
-		o.get("feed").fail(fmt.Sprintf("its prices are in EUR and the site is in %s; give exchange_rate, in %[1]s per EUR", s.Currency))
-	}
-	switch zone := o.need("zone"); f.Provider {
-	case "awattar":
-		zone.choice("", "AT", "DE")
-	case "entsoe":
-		o.need("token")
-		if keys = append(keys, "token"); eicCodes[f.Zone] != "" {
-			f.Zone = eicCodes[f.Zone]
-		} else if zone.present() && !isEIC(f.Zone) {
-			zone.fail(fmt.Sprintf("%q is no valid EIC code, nor one of: %s", f.Zone, strings.Join(slices.Sorted(maps.Keys(eicCodes)), ", ")))
-		}
-	}
-	return keys
 }
 
-// isEIC verifies a code's last character, which is a checksum of the others.
-func isEIC(code string) bool {
-	const alphabet = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ-"
-	sum := 0
-	for i, c := range code {
-		sum += (16 - i) * strings.IndexRune(alphabet, c)
+// readPriceService checks what the services of day-ahead prices need, and resolves the bidding zone.
+func (s *Site) readPriceService(o object, series *Series) {
+	if s.Currency != "EUR" && series.ExchangeRate == 0 {
+		o.get("feed").fail(fmt.Sprintf(
+			"its prices are in EUR and the site is in %s; give exchange_rate, in %[1]s per EUR", s.Currency))
 	}
-	return len(code) == 16 && strings.Trim(code, alphabet) == "" && sum%len(alphabet) == 0
+	zone := o.need("zone")
+	switch series.Feed.Provider {
+	case awattarFeed:
+		zone.choice("", "AT", "DE")
+	case entsoeFeed:
+		o.need("token")
+		series.Feed.Zone = readEIC(zone)
+	}
 }

@@ -9,83 +9,99 @@ import (
 	"github.com/peerwatt/peerwatt/internal/model/tariff"
 )
 
-// Market holds the rules that a site can choose.
+// Market holds the rules that a site can choose. docs/market.md and docs/designs.md explain them.
 type Market struct {
-	Tariff      Tariff
-	NetworkCost string // none, losses or imports
-	Clearing    string // central, admm or proximal
-	// UnboundedPrices lets trade prices leave the band between the retailer's
-	// sell and buy price.
+	// Tariff says how the network's rates are set.
+	Tariff Tariff
+	// NetworkCost is what the clearing counts of the network's own cost: none, losses or imports.
+	NetworkCost string
+	// Clearing is the method that clears a horizon: central, admm or proximal.
+	Clearing string
+	// UnboundedPrices (trade_price.bounded: false) lets trade prices leave the band between
+	// the retailer's sell and buy price.
 	UnboundedPrices bool
-	Lookahead       Lookahead
-	// Levels is how many prices the profit policy tries.
+	// Lookahead says how plans allow for flexible loads' future sessions.
+	Lookahead Lookahead
+	// Levels (tariff.levels) is how many prices the profit policy tries.
 	Levels int
-	// These are nil where the site has none.
-	Pairs     *Pairs
+	// Pairs (pairs and trading) is nil if all hubs trade with each other on the same terms.
+	Pairs *Pairs
+	// PriceCaps (trade_price.min and trade_price.max) is nil if neither cap is given.
 	PriceCaps *PriceCaps
+	// GridPrice is nil if the hubs' total draw is neither priced nor bounded.
 	GridPrice *GridPrice
 }
 
 // Tariff says how the network's rates are set, per kWh and side of a trade.
 type Tariff struct {
-	Policy string // loss-aware, constant, published, distance, profit or quadratic
-	// Value is what the policy takes: docs/site-file.md says what. It is 0 if none is given.
+	// Policy is loss-aware, constant, published, distance, profit or quadratic.
+	Policy string
+	// Value is the policy's parameter, or 0 if none is given. For constant it is the rate per kWh.
+	// docs/designs.md gives its meaning and unit for each other policy.
 	Value float64
-	Floor float64 // the least rate of a policy that chooses them
+	// Floor is the least rate per kWh, for a policy that chooses its rates.
+	Floor float64
 }
 
-var clearingMethods = []string{"central", "admm", "proximal"}
-
-// values returns the range of a policy's value. Where 0 would pass for no value, it is refused.
-func values(policy string) span {
-	if tariff.Named(policy).Value == tariff.Setting {
-		return span{1e-12, huge, "above 0; for no tariff, use " + tariff.Constant}
-	}
-	return notNegative
+// Lookahead says how plans allow for the sessions that are not announced yet.
+type Lookahead struct {
+	Policy string // expected, announced, immediate or learned
+	Model  string // the path of the file that peerwatt train writes, for the learned policy
 }
 
-var marketKeys = []string{"tariff", "network_cost", "clearing", "trade_price", "lookahead", "trading", "pairs", "grid_price"}
-
-// readMarket reads all but the pairs, which need the hubs.
-func readMarket(o object) Market {
-	const mostLevels = 1001
-	keys := o.get("tariff").object("policy", "value", "floor", "levels")
-	policy := keys.get("policy").choice(tariff.Default, tariff.Names()...)
-	m := Market{
-		Tariff: Tariff{policy, keys.get("value").number(values(policy), 0), keys.get("floor").number(notNegative, 0)},
-		Levels: keys.get("levels").integer(51), NetworkCost: o.get("network_cost").choice("none", "none", "losses", "imports"),
-		Clearing:  o.get("clearing").choice(clearingMethods[0], clearingMethods...),
-		Lookahead: readLookahead(o.get("lookahead")),
-	}
-	if tariff.Named(policy).NeedsValue() {
-		keys.need("value")
-	}
-	if m.Levels < 2 || m.Levels > mostLevels {
-		keys.get("levels").fail(fmt.Sprintf("there are from 2 to %d levels", mostLevels))
-	}
-	m.readPrices(o)
-	return m
+// PriceCaps bounds all fair prices.
+type PriceCaps struct {
+	Min float64 // per kWh; -1e9 if it is not given
+	Max float64 // per kWh; 1e9 if it is not given
 }
+
+// GridPrice makes the retailer's two prices rise with the power that all hubs draw together,
+// and bounds that total.
+type GridPrice struct {
+	Slope float64 // the rise of the price per kWh, for each kW of the total
+	MinKW float64 // the least total, where an export is negative; -Unlimited if it is not given
+	MaxKW float64 // the greatest total; Unlimited if it is not given
+}
+
+const (
+	centralClearing  = "central"
+	defaultLookahead = "expected"
+
+	// The profit policy's levels are evenly spaced, and include both ends of their range.
+	minLevels     = 2
+	defaultLevels = 51
+	maxLevels     = 1001
+)
+
+var (
+	clearingMethods   = []string{centralClearing, "admm", "proximal"}
+	lookaheadPolicies = []string{defaultLookahead, "announced", "immediate", "learned"}
+
+	marketKeys = []string{
+		"tariff", "network_cost", "clearing", "trade_price", "lookahead", "trading", "pairs", "grid_price",
+	}
+)
 
 // SetTariff replaces the tariff policy by one written as POLICY[:VALUE].
 func (m *Market) SetTariff(text string) error {
-	policy, rate, hasRate := strings.Cut(text, ":")
+	policy, valueText, hasValue := strings.Cut(text, ":")
 	if !slices.Contains(tariff.Names(), policy) {
 		return errors.New(notAmong(policy, tariff.Names()))
 	}
-	t := Tariff{Policy: policy, Floor: m.Tariff.Floor}
+	chosen := Tariff{Policy: policy, Floor: m.Tariff.Floor}
 	switch {
-	case hasRate:
-		var err error
-		if t.Value, err = parseNumber(rate, values(policy)); err != nil {
+	case hasValue:
+		number, err := parseNumber(valueText, tariffValueRange(policy))
+		if err != nil {
 			return err
 		}
+		chosen.Value = number
 	case policy == m.Tariff.Policy:
-		t.Value = m.Tariff.Value
+		chosen.Value = m.Tariff.Value
 	case tariff.Named(policy).NeedsValue():
 		return fmt.Errorf("%s needs a rate, as in %[1]s:0.005", policy)
 	}
-	m.Tariff = t
+	m.Tariff = chosen
 	return nil
 }
 
@@ -96,4 +112,88 @@ func (m *Market) SetClearing(method string) error {
 	}
 	m.Clearing = method
 	return nil
+}
+
+// SetLookahead replaces the look-ahead's policy.
+func (m *Market) SetLookahead(policy string) error {
+	if !slices.Contains(lookaheadPolicies, policy) {
+		return errors.New(notAmong(policy, lookaheadPolicies))
+	}
+	m.Lookahead.Policy = policy
+	return nil
+}
+
+// tariffValueRange returns the range of a policy's value. It excludes 0 where that would pass for no value.
+func tariffValueRange(policy string) numberRange {
+	const minSetting = 1e-12
+	if tariff.Named(policy).Value == tariff.Setting {
+		return numberRange{low: minSetting, high: maxNumber, words: "above 0; for no tariff, use " + tariff.Constant}
+	}
+	return notNegative
+}
+
+// readMarket reads all but the pairs, which need the hubs.
+func readMarket(o object) Market {
+	tariffKeys := o.get("tariff").object("policy", "value", "floor", "levels")
+	policy := tariffKeys.get("policy").choice(tariff.Default, tariff.Names()...)
+	m := Market{
+		Tariff: Tariff{
+			Policy: policy,
+			Value:  tariffKeys.get("value").number(tariffValueRange(policy), 0),
+			Floor:  tariffKeys.get("floor").number(notNegative, 0),
+		},
+		Levels:      tariffKeys.get("levels").integer(defaultLevels),
+		NetworkCost: o.get("network_cost").choice("none", "none", "losses", "imports"),
+		Clearing:    o.get("clearing").choice(centralClearing, clearingMethods...),
+		Lookahead:   readLookahead(o.get("lookahead")),
+	}
+	if tariff.Named(policy).NeedsValue() {
+		tariffKeys.need("value")
+	}
+	if m.Levels < minLevels || m.Levels > maxLevels {
+		tariffKeys.get("levels").fail(fmt.Sprintf("there are from %d to %d levels", minLevels, maxLevels))
+	}
+	m.readTradePrice(o.get("trade_price"))
+	m.GridPrice = readGridPrice(o.get("grid_price"))
+	return m
+}
+
+func readLookahead(v value) Lookahead {
+	o := v.object("policy", "model")
+	return Lookahead{
+		Policy: o.get("policy").choice(defaultLookahead, lookaheadPolicies...),
+		Model:  o.get("model").path(),
+	}
+}
+
+// readTradePrice sets UnboundedPrices and PriceCaps.
+func (m *Market) readTradePrice(v value) {
+	o := v.object("bounded", "min", "max")
+	m.UnboundedPrices = !o.get("bounded").boolean(true)
+	if !o.has("min") && !o.has("max") {
+		return
+	}
+	m.PriceCaps = &PriceCaps{
+		Min: o.get("min").number(anyNumber, -maxNumber),
+		Max: o.get("max").number(anyNumber, maxNumber),
+	}
+	if m.UnboundedPrices || m.PriceCaps.Min > m.PriceCaps.Max {
+		o.fail("min must not exceed max, and neither goes with bounded: false")
+	}
+}
+
+func readGridPrice(v value) *GridPrice {
+	if !v.present() {
+		return nil
+	}
+	o := v.object("slope", "min_kw", "max_kw")
+	price := &GridPrice{
+		Slope: o.get("slope").number(notNegative, 0),
+		MinKW: o.get("min_kw").number(anyNumber, -Unlimited),
+		MaxKW: o.get("max_kw").number(anyNumber, Unlimited),
+	}
+	if price.MinKW > price.MaxKW {
+		o.fail("min_kw must not exceed max_kw")
+	}
+	return price
 }

@@ -9,23 +9,18 @@ import (
 	"github.com/goccy/go-yaml/ast"
 )
 
-// maxMerges bounds the maps that << brings into one, and so ends cycles.
+// maxMerges bounds the maps that YAML's merge key, <<, brings into one, and so ends cycles.
 const maxMerges = 100
 
 // object is a value with keys.
 type object struct {
 	value
 	members map[string]value
-	// misspelt holds the keys for which an unknown one was probably meant.
+	// misspelt holds the known keys that an unknown key was probably meant to be.
 	misspelt map[string]bool
 }
 
-func (v value) isObject() bool {
-	_, ok := v.node.(ast.MapNode)
-	return ok
-}
-
-// object reads v as a map with only the given keys.
+// object reads v as a map with only the given keys. An absent value is an empty map.
 func (v value) object(keys ...string) object {
 	o := v.anyObject()
 	o.allow(keys)
@@ -35,33 +30,45 @@ func (v value) object(keys ...string) object {
 // anyObject reads v as a map whose keys are checked later, by allow.
 func (v value) anyObject() object {
 	o := object{value: v, members: map[string]value{}, misspelt: map[string]bool{}}
-	// Keys found earlier win, as YAML's merge key prescribes.
-	for sources, merged := []value{v}, 0; len(sources) > 0; sources, merged = sources[1:], merged+1 {
-		mapping, ok := sources[0].node.(ast.MapNode)
-		if !ok || merged > maxMerges || v.document.values > maxValues {
-			if sources[0].present() {
-				v.fail("expected keys and values")
-			}
+	// The map itself is the first source of members, and each merge key adds further ones.
+	sources := []value{v}
+	for i := 0; i < len(sources) && sources[i].present(); i++ {
+		mapping, ok := sources[i].node.(ast.MapNode)
+		if !ok || i > maxMerges || v.document.tooLarge() {
+			v.fail("expected keys and values")
 			break
 		}
-		for pairs := mapping.MapRange(); pairs.Next(); {
-			name, line := pairs.Key().GetToken().Value, pairs.Key().GetToken().Position.Line
-			if pairs.Key().IsMergeKey() {
-				source := v.document.value(o.child(name), line, pairs.Value())
-				if source.isObject() {
-					sources = append(sources, source)
-				} else {
-					sources = append(sources, source.list()...)
-				}
-			} else if _, taken := o.members[name]; !taken {
-				o.members[name] = v.document.value(o.child(name), line, pairs.Value())
-			}
-		}
+		merged := o.addMembers(mapping)
+		sources = append(sources, merged...)
 	}
 	return o
 }
 
-func (o object) child(name string) string { return strings.TrimPrefix(o.key+"."+name, ".") }
+// addMembers adds a map's keys, and returns the maps that its merge keys refer to. A key that the
+// object has already is kept, as YAML prescribes for merges.
+func (o object) addMembers(mapping ast.MapNode) (merged []value) {
+	pairs := mapping.MapRange()
+	for pairs.Next() {
+		name := pairs.Key().GetToken().Value
+		line := pairs.Key().GetToken().Position.Line
+		if pairs.Key().IsMergeKey() {
+			source := o.document.value(o.childKey(name), line, pairs.Value())
+			if source.isObject() {
+				merged = append(merged, source)
+			} else {
+				merged = append(merged, source.list()...)
+			}
+			continue
+		}
+		if _, taken := o.members[name]; !taken {
+			o.members[name] = o.document.value(o.childKey(name), line, pairs.Value())
+		}
+	}
+	return merged
+}
+
+// childKey returns a member's key from the top level, such as market.tariff.
+func (o object) childKey(name string) string { return strings.TrimPrefix(o.key+"."+name, ".") }
 
 // allow records a fault for each key that is not among keys.
 func (o object) allow(keys []string) {
@@ -74,46 +81,23 @@ func (o object) allow(keys []string) {
 	}
 }
 
+// has reports whether a key is given, and is not empty.
+func (o object) has(name string) bool { return o.members[name].present() }
+
+// get returns the value at a key. An absent value has the object's line.
 func (o object) get(name string) value {
 	if v, ok := o.members[name]; ok {
 		return v
 	}
-	return value{document: o.document, key: o.child(name), line: o.line}
+	return value{document: o.document, key: o.childKey(name), line: o.line}
 }
 
-// need is get for a key that has no default.
+// need is get for a key that has no default. It records no fault if the whole object is absent,
+// or if the key has been reported as misspelt.
 func (o object) need(name string) value {
 	v := o.get(name)
 	if !v.present() && o.isObject() && !o.misspelt[name] {
 		v.fail("this key is required")
 	}
 	return v
-}
-
-func notAmong(text string, choices []string) string {
-	return fmt.Sprintf("%q is not one of: %s", text, strings.Join(choices, ", "))
-}
-
-// nearest returns the candidate that the fewest edits turn word into.
-func nearest(word string, candidates []string) string {
-	word = strings.ToLower(word)
-	return slices.MinFunc(candidates, func(a, b string) int { return edits(word, a) - edits(word, b) })
-}
-
-// edits counts insertions and deletions. With no substitutions, a shortened key
-// such as "capacity" stays nearest to its full form.
-func edits(a, b string) int {
-	common := make([]int, len(b)+1) // lengths of longest common subsequences
-	for i := range len(a) {
-		diagonal := 0
-		for j := range len(b) {
-			above := common[j+1]
-			common[j+1] = max(above, common[j])
-			if a[i] == b[j] {
-				common[j+1] = diagonal + 1
-			}
-			diagonal = above
-		}
-	}
-	return len(a) + len(b) - 2*common[len(b)]
 }

@@ -7,80 +7,73 @@ import (
 
 // Pairs holds the terms of some pairs of hubs.
 type Pairs struct {
-	// Only is set if no other pairs trade.
+	// Only (market.trading: listed) is set if no other pairs trade.
 	Only bool
+	// List (market.pairs) has each pair at most once.
 	List []Pair
 }
 
 // Pair is the terms on which two hubs trade, either way.
 type Pair struct {
-	A, B  string
+	// A and B are the two hubs' names, in either order.
+	A, B string
+	// MaxKW is the most that the two trade. It may be Unlimited.
 	MaxKW float64
 	// PreferenceCost is what a kWh between them counts for in plans. No one is billed for it.
 	PreferenceCost float64
-	Price          *float64 // nil for a fair one
+	// Price is their fixed price per kWh, or nil for a fair price.
+	Price *float64
 }
 
-// PriceCaps bounds all fair prices.
-type PriceCaps struct{ Min, Max float64 }
-
-// GridPrice makes the retailer's two prices rise by Slope for each kW that all hubs draw
-// together. That total is kept between two bounds.
-type GridPrice struct{ Slope, MinKW, MaxKW float64 }
-
-func (m *Market) readPairs(o object, hubs []Hub) {
-	pairs, seen := &Pairs{Only: o.get("trading").choice("all", "all", "listed") == "listed"}, map[[2]string]bool{}
-	name := func(v value) string {
-		name := v.text("")
-		if v.present() && !slices.ContainsFunc(hubs, func(h Hub) bool { return h.Name == name }) {
-			v.fail(fmt.Sprintf("there is no hub %q", name))
+// readPairs sets Pairs from the market's keys trading and pairs.
+func (m *Market) readPairs(market object, hubs []Hub) {
+	pairs := &Pairs{Only: market.get("trading").choice("all", "all", "listed") == "listed"}
+	listed := map[[2]string]bool{}
+	for _, item := range market.get("pairs").list() {
+		o := item.object("a", "b", "max_kw", "preference_cost", "price")
+		pair := Pair{
+			A:              readHubName(o.need("a"), hubs),
+			B:              readHubName(o.need("b"), hubs),
+			MaxKW:          o.get("max_kw").number(notNegative, Unlimited),
+			PreferenceCost: o.get("preference_cost").number(notNegative, 0),
 		}
-		return name
-	}
-	for _, item := range o.get("pairs").list() {
-		keys := item.object("a", "b", "max_kw", "preference_cost", "price")
-		p := Pair{name(keys.need("a")), name(keys.need("b")), keys.get("max_kw").number(notNegative, huge), keys.get("preference_cost").number(notNegative, 0), nil}
-		if key := [2]string{min(p.A, p.B), max(p.A, p.B)}; p.A == p.B || seen[key] {
+		names := [2]string{min(pair.A, pair.B), max(pair.A, pair.B)}
+		if pair.A == pair.B || listed[names] {
 			item.fail("a pair is two different hubs, and is listed once")
-		} else {
-			seen[key] = true
 		}
-		if price := keys.get("price"); price.present() {
-			p.Price = new(price.number(anyNumber, 0))
-			m.checkFixedPrice(price, *p.Price)
-		}
-		pairs.List = append(pairs.List, p)
+		listed[names] = true
+		pair.Price = m.readFixedPrice(o.get("price"))
+		pairs.List = append(pairs.List, pair)
 	}
 	if pairs.Only {
-		o.need("pairs")
+		market.need("pairs")
 	}
 	if pairs.Only || pairs.List != nil {
 		m.Pairs = pairs
 	}
 }
 
-func (m *Market) checkFixedPrice(v value, price float64) {
-	switch caps := m.PriceCaps; {
+// readHubName reads the name of one of the hubs.
+func readHubName(v value, hubs []Hub) string {
+	name := v.text("")
+	known := slices.ContainsFunc(hubs, func(h Hub) bool { return h.Name == name })
+	if v.present() && !known {
+		v.fail(fmt.Sprintf("there is no hub %q", name))
+	}
+	return name
+}
+
+func (m *Market) readFixedPrice(v value) *float64 {
+	if !v.present() {
+		return nil
+	}
+	price := v.number(anyNumber, 0)
+	caps := m.PriceCaps
+	switch {
 	case m.UnboundedPrices:
 		v.fail("with trade_price.bounded false, all prices are free")
 	case caps != nil && (price < caps.Min || price > caps.Max):
 		v.fail("it lies outside trade_price.min and max")
 	}
-}
-
-func (m *Market) readPrices(o object) {
-	prices := o.get("trade_price").object("bounded", "min", "max")
-	m.UnboundedPrices = prices.get("bounded").choice("true", "true", "false") == "false"
-	if prices.get("min").present() || prices.get("max").present() {
-		m.PriceCaps = &PriceCaps{prices.get("min").number(anyNumber, -huge), prices.get("max").number(anyNumber, huge)}
-		if m.UnboundedPrices || m.PriceCaps.Min > m.PriceCaps.Max {
-			prices.fail("min must not exceed max, and neither goes with bounded: false")
-		}
-	}
-	if rising := o.get("grid_price").object("slope", "min_kw", "max_kw"); rising.present() {
-		m.GridPrice = &GridPrice{rising.get("slope").number(notNegative, 0), rising.get("min_kw").number(anyNumber, -huge), rising.get("max_kw").number(anyNumber, huge)}
-		if m.GridPrice.MinKW > m.GridPrice.MaxKW {
-			rising.fail("min_kw must not exceed max_kw")
-		}
-	}
+	return &price
 }

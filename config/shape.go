@@ -9,63 +9,83 @@ import (
 
 // These limits spare the parser, whose work grows with the square of some of them.
 const (
-	maxTokens  = 500_000
-	maxNesting = 32
-	maxKeys    = 100 // in one map
-	maxText    = 8192
+	maxTokens     = 500_000
+	maxNesting    = 32
+	maxKeys       = 100 // in one map
+	maxTextLength = 8192
 )
-
-// level is a list or a map that is open.
-type level struct{ column, keys int }
 
 // checkShape returns the first line that is past a limit, and why.
 func checkShape(tokens token.Tokens) (line int, err error) {
 	if len(tokens) > maxTokens {
-		return tokens[maxTokens].Position.Line, fmt.Errorf("the file holds more than %d keys, values and marks", maxTokens)
+		line = tokens[maxTokens].Position.Line
+		return line, fmt.Errorf("the file holds more than %d keys, values and marks", maxTokens)
 	}
-	var blocks, brackets []level
+	var open nesting
 	for _, t := range tokens {
-		var open *level
-		switch t.Type {
-		case token.SequenceStartType, token.MappingStartType:
-			brackets = append(brackets, level{})
-		case token.SequenceEndType, token.MappingEndType:
-			brackets = brackets[:max(len(brackets)-1, 0)]
-		case token.MappingValueType, token.SequenceEntryType, token.MappingKeyType:
-			if len(brackets) > 0 {
-				open = &brackets[len(brackets)-1]
-			} else {
-				blocks = enter(blocks, t)
-				open = &blocks[len(blocks)-1]
-			}
-		}
-		if open != nil && t.Type != token.SequenceEntryType {
-			open.keys++
-		}
+		keys := open.advance(t)
 		switch {
-		case len(blocks)+len(brackets) > maxNesting:
-			err = fmt.Errorf("lists and maps nest more than %d deep", maxNesting)
-		case open != nil && open.keys > maxKeys:
-			err = fmt.Errorf("this map has more than %d keys", maxKeys)
-		case len(t.Value) > maxText:
-			err = fmt.Errorf("this text is longer than %d characters", maxText)
-		}
-		if err != nil {
-			return t.Position.Line, err
+		case open.depth() > maxNesting:
+			return t.Position.Line, fmt.Errorf("lists and maps nest more than %d deep", maxNesting)
+		case keys > maxKeys:
+			return t.Position.Line, fmt.Errorf("this map has more than %d keys", maxKeys)
+		case len(t.Value) > maxTextLength:
+			return t.Position.Line, fmt.Errorf("this text is longer than %d characters", maxTextLength)
 		}
 	}
 	return 0, nil
 }
 
-// enter closes the blocks that are indented further than a key or an entry, and
-// opens its own if that is new.
-func enter(blocks []level, t *token.Token) []level {
+// nesting holds the lists and maps that are open at a token, with the innermost last.
+type nesting struct {
+	blocks   []collection // opened by indentation
+	brackets []collection // opened by [ or {
+}
+
+// collection is a list or a map that is open.
+type collection struct {
+	column int // of a block's keys or entries
+	keys   int // so far
+}
+
+func (n *nesting) depth() int { return len(n.blocks) + len(n.brackets) }
+
+// advance takes the next token. If the token marks a key, it returns how many keys that map has
+// so far, and otherwise 0.
+func (n *nesting) advance(t *token.Token) (keys int) {
+	switch t.Type {
+	case token.SequenceStartType, token.MappingStartType:
+		n.brackets = append(n.brackets, collection{})
+	case token.SequenceEndType, token.MappingEndType:
+		if len(n.brackets) > 0 {
+			n.brackets = n.brackets[:len(n.brackets)-1]
+		}
+	case token.SequenceEntryType:
+		n.enter(t)
+	case token.MappingValueType, token.MappingKeyType:
+		current := n.enter(t)
+		current.keys++
+		return current.keys
+	}
+	return 0
+}
+
+// enter returns the collection that a key or an entry belongs to. Outside brackets, it closes the
+// blocks that are indented further, and opens a block if there is none at this column.
+func (n *nesting) enter(t *token.Token) *collection {
+	if len(n.brackets) > 0 {
+		return &n.brackets[len(n.brackets)-1]
+	}
+	column := t.Position.Column
 	if t.Type == token.MappingValueType && t.Prev != nil {
-		t = t.Prev
+		column = t.Prev.Position.Column // the token is the colon, and the key stands before it
 	}
-	i, known := slices.BinarySearchFunc(blocks, t.Position.Column, func(l level, column int) int { return l.column - column })
-	if known {
-		return blocks[:i+1]
+	byColumn := func(block collection, column int) int { return block.column - column }
+	i, isOpen := slices.BinarySearchFunc(n.blocks, column, byColumn)
+	if isOpen {
+		n.blocks = n.blocks[:i+1]
+	} else {
+		n.blocks = append(n.blocks[:i], collection{column: column})
 	}
-	return append(blocks[:i], level{column: t.Position.Column})
+	return &n.blocks[i]
 }

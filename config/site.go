@@ -1,12 +1,15 @@
 // Package config reads a site file into validated plain data.
 //
-// Power is in kW, energy in kWh and prices are per kWh. docs/site-file.md
-// describes each key.
+// Power is in kW, energy in kWh, and prices are per kWh in the site's currency. A field's key in
+// the site file is its name in snake case, as plan_timeout is for PlanTimeout, unless its comment
+// names another key. Paths are already resolved against the site file's folder.
+// docs/site-file.md describes each key, with its default.
 package config
 
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -14,86 +17,71 @@ import (
 	"github.com/peerwatt/peerwatt/internal/model/tariff"
 )
 
+// formatVersion is the only value of the key version that this release reads.
+const formatVersion = 1
+
 // Site is one energy community, with every default filled in.
 type Site struct {
-	Name     string
+	// Name is part of every MQTT topic, and a tag in InfluxDB.
+	Name string
+	// Timezone is the zone of schedules, daily patterns and dates.
 	Timezone *time.Location
+	// Currency is the ISO 4217 code of all prices and costs, such as EUR.
 	Currency string
-	Location *Location // nil if it is not given
+	// Location is where the site lies, or nil if it is not given.
+	Location *Location
 
-	Step, Horizon  time.Duration
-	Replan, Settle Schedule
+	// Step is how long a setpoint holds. It is whole seconds, and divides a day.
+	Step time.Duration
+	// Horizon is how far a plan looks ahead. It is a whole number of steps.
+	Horizon time.Duration
+	// Replan says when a new plan is due.
+	Replan Schedule
+	// Settle says when a billing period ends and gets its statement.
+	Settle Schedule
 	// PlanTimeout is the real time that the daemon allows a plan.
 	PlanTimeout time.Duration
 
-	Feeder   *Feeder // nil for a site without losses or limits
-	Prices   Prices
-	Weather  Weather
-	Market   Market
-	Hubs     []Hub
-	MQTT     MQTT
+	// Feeder joins the hubs. It is nil for a site without losses or limits.
+	Feeder *Feeder
+	// Prices are what the retailer charges and pays.
+	Prices Prices
+	// Weather is the same for all hubs.
+	Weather Weather
+	// Market holds the rules of trade between the hubs.
+	Market Market
+	// Hubs are the members, in the file's order. There is at least one.
+	Hubs []Hub
+	// MQTT says where the hubs and the daemon meet.
+	MQTT MQTT
+	// InfluxDB says where the daemon logs. Its key is influxdb.
 	InfluxDB InfluxDB
-	HTTP     HTTP
+	// HTTP says where the status page, health and metrics are served.
+	HTTP HTTP
 
-	path, text string
-	lines      map[string]int
-	hubKey     string // of the one hub in an agent's site
+	path, text string         // of the site file
+	lines      map[string]int // each key's line in the site file
+	hubKey     string         // in an agent's site, the key of its one hub, such as hubs[3]
 }
 
-// Location is in degrees north and east.
-type Location struct{ Latitude, Longitude float64 }
-
-// Schedule is an interval, or else a cron expression.
-type Schedule struct {
-	Every time.Duration
-	Cron  string
+// Location is a place on the globe.
+type Location struct {
+	Latitude  float64 // in degrees north, from -90 to 90
+	Longitude float64 // in degrees east, from -180 to 180
 }
 
-// Feeder is the network that joins the hubs.
-type Feeder struct {
-	File, Builtin string
-	// The voltages are per unit. Zero keeps the feeder's own.
-	SourceVoltage, MinVoltage, MaxVoltage float64
-	LoadFactor                            *Series
-	Ratings                               []Rating
-	Measurements                          []Measurement
+// Prices are the retailer's, per kWh. A nil series is zero.
+type Prices struct {
+	Buy  *Series // what a hub pays for electricity; never nil
+	Sell *Series // what a hub is paid for electricity
+	Gas  *Series // what a hub pays for gas
 }
 
-// Rating limits the current in the line between two buses.
-type Rating struct {
-	From, To int
-	KVA      float64
+// Weather holds the series that devices and learned demands follow. Either may be nil.
+type Weather struct {
+	Irradiance  *Series // in W/m2 on the ground, or on the panel of a device without a Plane
+	Temperature *Series // of the outdoor air, in degrees C
 }
-
-// Prices are the retailer's. A nil series is zero.
-type Prices struct{ Buy, Sell, Gas *Series }
-
-// Weather is in W/m2 and degrees C. Either series may be nil.
-type Weather struct{ Irradiance, Temperature *Series }
-
-// Hub is one member: its demands and its devices. A nil demand is learned, from zero.
-type Hub struct {
-	Name              string
-	Bus               int
-	Electricity, Heat *Series
-	Devices           []Device
-	Connection        *Connection // nil for no limit
-	// Private is set for a hub that its own agent plans for and commands.
-	Private bool
-
-	// Timeout is the silence after which the hub drops out of trading.
-	Timeout      time.Duration
-	Measurements []Measurement
-	Commands     []Command
-	Keepalives   []Keepalive
-	Login        Login
-}
-
-// Unlimited stands for a limit in kW that is not given.
-const Unlimited = huge
-
-// Connection limits a hub's draw from the feeder, and what it feeds in.
-type Connection struct{ ImportKW, ExportKW float64 }
 
 // Place returns where a key such as "hubs[0].bus" stands, in the form
 // "site.yaml:12: hubs[0].bus", to begin a message with.
@@ -112,14 +100,101 @@ func (s *Site) ForAgent(hub string) (*Site, error) {
 		return nil, fmt.Errorf("%s: there is no hub %q", s.Place("hubs"), hub)
 	}
 	own := *s
-	own.Hubs, own.Feeder, own.hubKey = []Hub{s.Hubs[i]}, nil, cmp.Or(s.hubKey, fmt.Sprintf("hubs[%d]", i))
-	own.Market.Pairs, own.Market.GridPrice, own.Market.Tariff = nil, nil, Tariff{Policy: tariff.Constant} // the coordinator's business
-	own.MQTT.Discovery = ""                                                                               // it would name the hub's devices to all
+	own.Hubs = []Hub{s.Hubs[i]}
+	own.hubKey = cmp.Or(s.hubKey, fmt.Sprintf("hubs[%d]", i))
+
+	// Only the coordinator applies the feeder's limits and the terms of trade.
+	own.Feeder = nil
+	own.Market.Pairs = nil
+	own.Market.GridPrice = nil
+	own.Market.Tariff = Tariff{Policy: tariff.Constant}
+
+	// Discovery would name the hub's devices to everyone on the broker.
+	own.MQTT.Discovery = ""
+
 	if own.Hubs[0].Private {
-		return nil, fmt.Errorf("%s: hub %s has no demands or devices here; its agent needs a site file of its own, with those", own.Place("hubs[0]"), hub)
+		return nil, fmt.Errorf(
+			"%s: hub %s has no demands or devices here; its agent needs a site file of its own, with those",
+			own.Place("hubs[0]"), hub)
 	}
 	return &own, nil
 }
 
 // Text returns the file that the site was loaded from.
 func (s *Site) Text() string { return s.text }
+
+var currencyPattern = regexp.MustCompile(`^[A-Z]{3}$`)
+
+// readSite reads the whole file. The order matters, because a reader that is a method of Site
+// takes its defaults and checks from the parts that were read before it.
+func readSite(v value) *Site {
+	o := v.object(
+		"version", "name", "timezone", "currency", "location", "step", "horizon", "replan", "settle", "plan_timeout",
+		"feeder", "prices", "weather", "market", "hubs", "mqtt", "influxdb", "http",
+	)
+	if version := o.get("version"); version.integer(formatVersion) != formatVersion {
+		version.fail(fmt.Sprintf("this peerwatt reads site files of version %d", formatVersion))
+	}
+	market := o.get("market").object(marketKeys...)
+	s := &Site{
+		Name:     readName(o.get("name"), "site"),
+		Timezone: readTimezone(o.get("timezone"), time.UTC),
+		Currency: o.get("currency").text("EUR"),
+		Market:   readMarket(market),
+		MQTT:     readMQTT(o.get("mqtt")),
+		InfluxDB: readInfluxDB(o.get("influxdb")),
+		HTTP:     readHTTP(o.get("http")),
+	}
+	if !currencyPattern.MatchString(s.Currency) {
+		o.get("currency").fail(fmt.Sprintf("%q is not a code of three capital letters, such as EUR", s.Currency))
+	}
+	s.Location = readLocation(o.get("location"))
+	s.readTiming(o)
+	s.Feeder = s.readFeeder(o.get("feeder"))
+	s.Prices = s.readPrices(o.need("prices"))
+	s.Weather = s.readWeather(o.get("weather"))
+	s.Hubs = s.readHubs(o.need("hubs"))
+	s.Market.readPairs(market, s.Hubs)
+	return s
+}
+
+var (
+	latitudeRange  = numberRange{low: -90, high: 90, words: "between -90 and 90"}
+	longitudeRange = numberRange{low: -180, high: 180, words: "between -180 and 180"}
+)
+
+func readLocation(v value) *Location {
+	if !v.present() {
+		return nil
+	}
+	o := v.object("latitude", "longitude")
+	return &Location{
+		Latitude:  o.need("latitude").number(latitudeRange, 0),
+		Longitude: o.need("longitude").number(longitudeRange, 0),
+	}
+}
+
+func (s *Site) readPrices(v value) Prices {
+	o := v.object("buy", "sell", "gas")
+	return Prices{
+		Buy:  s.readSeries(o.need("buy"), priceRole),
+		Sell: s.readSeries(o.get("sell"), priceRole),
+		Gas:  s.readSeries(o.get("gas"), priceRole),
+	}
+}
+
+func (s *Site) readWeather(v value) Weather {
+	o := v.object("irradiance", "temperature")
+	return Weather{
+		Irradiance:  s.readSeries(o.get("irradiance"), weatherRole),
+		Temperature: s.readSeries(o.get("temperature"), weatherRole),
+	}
+}
+
+// needingTemperature returns v, and records a fault if v is given in a site without a temperature.
+func (s *Site) needingTemperature(v value) value {
+	if v.present() && s.Weather.Temperature == nil {
+		v.fail("this needs weather.temperature")
+	}
+	return v
+}

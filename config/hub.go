@@ -1,0 +1,117 @@
+package config
+
+import (
+	"slices"
+	"time"
+)
+
+const (
+	maxHubs    = 2000
+	maxDevices = 100 // in one hub
+
+	// hubTimeoutSteps is a hub's default timeout in steps, so that one lost report does no harm.
+	hubTimeoutSteps = 2
+)
+
+// Hub is one member: its demands and its devices.
+type Hub struct {
+	// Name is unique in the site, and is part of the hub's topics.
+	Name string
+	// Bus is the number of the feeder's bus that the hub is connected to.
+	Bus int
+	// Electricity and Heat are the consumers' demands in kW, without the Devices.
+	// A nil demand is learned, starting from zero.
+	Electricity, Heat *Series
+	// Devices are in the file's order.
+	Devices []Device
+	// Connection limits the hub's power at its meter. It is nil for no limit.
+	Connection *Connection
+	// Private is set for a hub that its own agent plans for and commands. It has no key: a hub is
+	// private if the clearing is not central, and it has no demands, devices or mapped topics.
+	Private bool
+
+	// Timeout is the silence after which the hub drops out of trading. It may be Never.
+	Timeout time.Duration
+	// Measurements (measure) are the hub's own, followed by its devices'.
+	Measurements []Measurement
+	// Commands (command) are the hub's own, followed by its devices'.
+	Commands []Command
+	// Keepalives (keepalive) keep the hub's devices publishing.
+	Keepalives []Keepalive
+	// Login is the hub's access to the embedded broker.
+	Login Login
+}
+
+// Unlimited stands for a limit in kW that is not given.
+const Unlimited = maxNumber
+
+// Connection limits a hub's power at its meter. Either limit may be Unlimited.
+type Connection struct {
+	ImportKW float64 // the most that the hub draws from the feeder
+	ExportKW float64 // the most that the hub feeds in
+}
+
+var (
+	// hubSignals can be measured, and hubSetpoints commanded, for a hub as a whole.
+	hubSignals   = []string{"electricity_kw", "heat_kw", "import_kwh", "export_kwh", "gas_kwh"}
+	hubSetpoints = []string{"net_kw"}
+
+	// disclosingKeys are the keys that a private hub leaves to its agent's site file.
+	disclosingKeys = []string{"electricity", "heat", "devices", "measure", "command", "keepalive"}
+)
+
+func (s *Site) readHubs(v value) []Hub {
+	var hubs []Hub
+	names := uniqueNames{}
+	for _, item := range v.atMost(maxHubs) {
+		hubs = append(hubs, s.readHub(item, names))
+	}
+	if v.present() && len(hubs) == 0 {
+		v.fail("a site needs at least one hub")
+	}
+	return hubs
+}
+
+func (s *Site) readHub(v value, hubNames uniqueNames) Hub {
+	o := v.object(
+		"name", "bus", "electricity", "heat", "devices", "connection",
+		"timeout", "measure", "command", "keepalive", "login",
+	)
+	hub := Hub{
+		Name:         hubNames.claim(o.need("name"), ""),
+		Bus:          o.get("bus").integer(0),
+		Electricity:  s.readSeries(o.get("electricity"), demandRole),
+		Heat:         s.readSeries(o.get("heat"), demandRole),
+		Timeout:      readTimeout(o.get("timeout"), max(hubTimeoutSteps*s.Step, minDefaultTimeout)),
+		Measurements: s.readMeasurements(o.get("measure"), "", hubSignals),
+		Commands:     s.readCommands(o.get("command"), "", hubSetpoints),
+		Keepalives:   s.readKeepalives(o.get("keepalive")),
+	}
+	hub.Login = s.readLogin(o.get("login"), hub.Name)
+	if s.Feeder != nil {
+		o.need("bus")
+	}
+	hub.Private = s.Market.Clearing != centralClearing && !slices.ContainsFunc(disclosingKeys, o.has)
+	hub.Connection = readConnection(o.get("connection"), hub.Private)
+
+	deviceNames := uniqueNames{}
+	for _, item := range o.get("devices").atMost(maxDevices) {
+		s.readDevice(item, &hub, deviceNames)
+	}
+	return hub
+}
+
+func readConnection(v value, privateHub bool) *Connection {
+	if !v.present() {
+		return nil
+	}
+	o := v.object("import_kw", "export_kw")
+	if privateHub {
+		o.fail("a private hub keeps to this by itself, so it belongs in its agent's site file")
+		return nil
+	}
+	return &Connection{
+		ImportKW: o.get("import_kw").number(notNegative, Unlimited),
+		ExportKW: o.get("export_kw").number(notNegative, Unlimited),
+	}
+}

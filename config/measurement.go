@@ -1,0 +1,74 @@
+package config
+
+import (
+	"math"
+	"time"
+)
+
+// Never is the timeout that does not end.
+const Never = time.Duration(math.MaxInt64)
+
+// minDefaultTimeout keeps the default timeouts of hubs and sources from shrinking with a short step.
+const minDefaultTimeout = 10 * time.Minute
+
+// Measurement takes one field of a hub's state from other makers' topics.
+type Measurement struct {
+	// Device is the name of the measured device. It is empty for a hub's or the feeder's own signal.
+	Device string
+	// Signal is the key under measure, such as import_kwh or soc.
+	Signal string
+	// Sources are added up. There is at least one.
+	Sources []Source
+}
+
+// Source is a number in a topic's payloads.
+type Source struct {
+	// Topic is an MQTT topic, without wildcards.
+	Topic string
+	// Path leads to the number: JSON keys and array indices, joined by dots. It is empty for
+	// the whole payload.
+	Path string
+	// Factor turns the number into the signal's unit and sign. It combines the keys unit, scale and sign.
+	Factor float64
+	// Timeout is the age at which a value is stale. It may be Never.
+	Timeout time.Duration
+	// OnChange is set for a timeout above the default: silence then means that
+	// the value has not changed. It has no key.
+	OnChange bool
+}
+
+// readMeasurements reads a measure map, whose keys must be among signals.
+func (s *Site) readMeasurements(v value, device string, signals []string) []Measurement {
+	var measurements []Measurement
+	o := v.object(signals...)
+	for _, signal := range signals {
+		m := Measurement{Device: device, Signal: signal}
+		for _, item := range o.get(signal).oneOrMore() {
+			m.Sources = append(m.Sources, s.readSource(item, signal))
+		}
+		if len(m.Sources) > 0 {
+			measurements = append(measurements, m)
+		}
+	}
+	return measurements
+}
+
+func (s *Site) readSource(v value, signal string) Source {
+	defaultTimeout := max(s.Step, minDefaultTimeout)
+	o := v.object("topic", "path", "unit", "scale", "sign", "timeout")
+	source := Source{
+		Topic:   s.readTopic(o.need("topic")),
+		Path:    o.get("path").text(""),
+		Factor:  readUnit(o.get("unit"), signal) * readSignedScale(o),
+		Timeout: readTimeout(o.get("timeout"), defaultTimeout),
+	}
+	source.OnChange = source.Timeout > defaultTimeout
+	return source
+}
+
+func readTimeout(v value, otherwise time.Duration) time.Duration {
+	if v.text("") == "never" {
+		return Never
+	}
+	return v.duration(otherwise)
+}
