@@ -1,7 +1,3 @@
-// Package lookahead allows for the sessions of flexible loads that are not announced yet: by
-// their statistics, or by prices that a network has learned.
-//
-// docs/flexible-loads.md describes the policies.
 package lookahead
 
 import (
@@ -12,124 +8,119 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/forecast"
 	"github.com/peerwatt/peerwatt/internal/model/hub"
 )
 
 const (
 	day = 24 * time.Hour
-	// expectationDraws is how many stays an expected one is the mean of.
-	expectationDraws = 200
+	// marginDays is how far from its own date a session is looked for, as its times are random.
+	marginDays = 2
+	// minPoissonHours stands in for a mean of midnight, as a Poisson mean must be positive.
+	minPoissonHours = 1e-9
 )
 
-// stay is a session, with its times counted from a local midnight.
+// stay is a session without a date. Its times count from a local midnight.
 type stay struct {
 	arrival, departure time.Duration
 	kwh                float64
 }
 
-func drawStay(d config.Device, step time.Duration, source rand.Source) stay {
-	a, random := d.Arrivals, rand.New(source)
-	around := func(mean time.Duration) time.Duration {
-		if a.Poisson {
-			return time.Duration(distuv.Poisson{Lambda: max(mean.Hours(), 1e-9), Src: source}.Rand() * float64(time.Hour))
-		}
-		return mean + time.Duration(random.NormFloat64()*float64(a.Spread))
+// drawStay returns a random stay of whole steps, with no more energy than the device can take in it.
+func drawStay(device config.Device, step time.Duration, source rand.Source) stay {
+	arrivals := device.Arrivals
+	arrival := drawTime(arrivals, arrivals.Arrival, source).Round(step)
+	departure := drawTime(arrivals, arrivals.Departure, source).Round(step)
+	departure = max(departure, arrival+step)
+
+	wantedKWh := arrivals.MinKWh + (arrivals.MaxKWh-arrivals.MinKWh)*rand.New(source).Float64()
+	possibleKWh := device.MaxKW * (departure - arrival).Hours()
+	return stay{arrival: arrival, departure: departure, kwh: min(wantedKWh, possibleKWh)}
+}
+
+// drawTime returns a random time of day around a mean.
+func drawTime(arrivals *config.Arrivals, mean time.Duration, source rand.Source) time.Duration {
+	if arrivals.Poisson {
+		hours := distuv.Poisson{Lambda: max(mean.Hours(), minPoissonHours), Src: source}.Rand()
+		return time.Duration(hours * float64(time.Hour))
 	}
-	s := stay{arrival: around(a.Arrival).Round(step)}
-	s.departure = max(around(a.Departure).Round(step), s.arrival+step)
-	s.kwh = min(a.MinKWh+(a.MaxKWh-a.MinKWh)*random.Float64(), d.MaxKW*(s.departure-s.arrival).Hours())
-	return s
+	return mean + time.Duration(rand.New(source).NormFloat64()*float64(arrivals.Spread))
 }
 
-// wall returns the time that the site's clocks show so long after a date's midnight.
-func wall(date time.Time, after time.Duration) time.Time {
-	return time.Date(date.Year(), date.Month(), date.Day(), 0, 0, int(after.Seconds()), 0, date.Location()).UTC()
+// on returns the stay as a device's session on a date.
+func (s stay) on(date time.Time, device config.Device) hub.Session {
+	departure := atLocalTime(date, s.departure)
+	return hub.Session{
+		Arrival:   atLocalTime(date, s.arrival),
+		Departure: departure,
+		Deadline:  departure.Add(device.Arrivals.Grace),
+		EnergyKWh: s.kwh,
+		MaxKW:     device.MaxKW,
+	}
 }
 
-func (s stay) on(date time.Time, d config.Device) hub.Session {
-	departure := wall(date, s.departure)
-	return hub.Session{Arrival: wall(date, s.arrival), Departure: departure, Deadline: departure.Add(d.Arrivals.Grace), EnergyKWh: s.kwh, MaxKW: d.MaxKW}
+// atLocalTime returns, in UTC, the moment at which the clocks of a date's zone show a time of day.
+// A time beyond 0 to 24h falls on another date.
+func atLocalTime(date time.Time, timeOfDay time.Duration) time.Time {
+	return time.Date(date.Year(), date.Month(), date.Day(), 0, 0, int(timeOfDay.Seconds()), 0, date.Location()).UTC()
 }
 
-// dates returns the noons of those days whose sessions could arrive within some time.
-func dates(from, to time.Time, zone *time.Location) (noons []time.Time) {
+// datesAround returns the local noon of each date whose session could arrive between from and to.
+func datesAround(from, to time.Time, zone *time.Location) []time.Time {
 	first := from.In(zone)
-	for n := -2; len(noons) == 0 || noons[len(noons)-1].Before(to.Add(day)); n++ {
-		noons = append(noons, time.Date(first.Year(), first.Month(), first.Day()+n, 12, 0, 0, 0, zone))
+	end := to.Add(day)
+	var noons []time.Time
+	for offset := -marginDays; ; offset++ {
+		noon := time.Date(first.Year(), first.Month(), first.Day()+offset, 12, 0, 0, 0, zone)
+		noons = append(noons, noon)
+		if !noon.Before(end) {
+			return noons
+		}
 	}
-	return noons
 }
 
-// Draw returns a device's sessions that arrive within some time, in order. A day's session
-// depends on nothing but the seed, the device and the date. It ends when the next arrives.
-func Draw(site *config.Site, h, i int, seed uint64, from, to time.Time) (sessions []hub.Session) {
-	d := site.Hubs[h].Devices[i]
-	if d.Arrivals == nil {
+// Draw returns a device's random sessions that arrive in [from, to), in order. A day's session
+// depends on nothing but the seed, the device and the date. It ends when the next one arrives,
+// at the latest.
+func Draw(site *config.Site, hubIndex, deviceIndex int, seed uint64, from, to time.Time) []hub.Session {
+	device := site.Hubs[hubIndex].Devices[deviceIndex]
+	if device.Arrivals == nil {
 		return nil
 	}
-	for _, date := range dates(from, to.Add(2*day), site.Timezone) {
-		source := rand.NewPCG(seed, uint64(date.Unix())<<20+uint64(h)<<8+uint64(i))
-		if rand.New(source).Float64() < d.Arrivals.Chance {
-			sessions = append(sessions, drawStay(d, site.Step, source).on(date, d))
+	var sessions []hub.Session
+	// Later days are drawn too, as their sessions can cut the last one short.
+	for _, date := range datesAround(from, to.Add(marginDays*day), site.Timezone) {
+		source := rand.NewPCG(seed, streamOf(date, hubIndex, deviceIndex))
+		if rand.New(source).Float64() < device.Arrivals.Chance {
+			sessions = append(sessions, drawStay(device, site.Step, source).on(date, device))
 		}
 	}
 	slices.SortFunc(sessions, func(a, b hub.Session) int { return a.Arrival.Compare(b.Arrival) })
 	for k := 1; k < len(sessions); k++ {
-		if s, next := &sessions[k-1], sessions[k].Arrival; s.Deadline.After(next) {
-			s.Deadline, s.Departure = next, slices.MinFunc([]time.Time{s.Departure, next}, time.Time.Compare)
-			s.EnergyKWh = min(s.EnergyKWh, s.MaxKW*s.Departure.Sub(s.Arrival).Hours())
-		}
+		endBy(&sessions[k-1], sessions[k].Arrival)
 	}
-	return slices.DeleteFunc(sessions, func(s hub.Session) bool { return s.Arrival.Before(from) || !s.Arrival.Before(to) })
+	return slices.DeleteFunc(sessions, func(s hub.Session) bool {
+		return s.Arrival.Before(from) || !s.Arrival.Before(to)
+	})
 }
 
-// Prepare returns the hubs' states as a policy plans from them.
-func Prepare(site *config.Site, policy string, states []hub.State, steps []forecast.Step) []hub.State {
-	prepared := make([]hub.State, len(states))
-	for h, state := range states {
-		prepared[h] = slices.Clone(state)
-		for i, d := range site.Hubs[h].Devices {
-			level := &prepared[h][i]
-			if level.AtOnce = policy == "immediate"; d.Arrivals != nil && (policy == "expected" || policy == "learned") {
-				level.Coming = expect(site, d, level.Session, steps)
-			}
-		}
-	}
-	return prepared
+// streamOf numbers the random stream of one device on one date.
+func streamOf(date time.Time, hubIndex, deviceIndex int) uint64 {
+	// These hold the most hubs that a site can have, and the most devices of a hub.
+	const (
+		hubBits    = 12
+		deviceBits = 8
+	)
+	return uint64(date.Unix())<<(hubBits+deviceBits) + uint64(hubIndex)<<deviceBits + uint64(deviceIndex)
 }
 
-// expect returns each day's mean session, given that it has not come by the first step's start.
-func expect(site *config.Site, d config.Device, announced hub.Session, steps []forecast.Step) (coming []hub.Session) {
-	now, end, source := steps[0].From, steps[len(steps)-1].To, rand.NewPCG(1, 1)
-	stays := make([]stay, expectationDraws)
-	for k := range stays {
-		stays[k] = drawStay(d, site.Step, source)
+// endBy shortens a session that lasts beyond end, and cuts its energy to what then fits.
+func endBy(s *hub.Session, end time.Time) {
+	if !s.Deadline.After(end) {
+		return
 	}
-	for _, date := range dates(now, end, site.Timezone) {
-		if wall(date, d.Arrivals.Arrival).Sub(announced.Arrival) < day/2 {
-			continue // that day's has come
-		}
-		var sum stay
-		later, passed := 0, now.Sub(wall(date, 0))
-		for _, s := range stays {
-			if s.arrival > passed {
-				sum, later = stay{sum.arrival + s.arrival, sum.departure + s.departure, sum.kwh + s.kwh}, later+1
-			}
-		}
-		if later == 0 || d.Arrivals.Chance == 0 {
-			continue
-		}
-		// The longer it stays away, the likelier it is not to come.
-		yet := d.Arrivals.Chance * float64(later) / expectationDraws
-		kwh := sum.kwh / float64(later) * yet / (yet + 1 - d.Arrivals.Chance)
-		s := stay{(sum.arrival / time.Duration(later)).Round(site.Step), (sum.departure / time.Duration(later)).Round(site.Step), kwh}.on(date, d)
-		if s.Arrival.Before(steps[0].To) {
-			s.Arrival = steps[0].To
-		}
-		if s.Arrival.Before(end) {
-			coming = append(coming, s)
-		}
+	s.Deadline = end
+	if s.Departure.After(end) {
+		s.Departure = end
 	}
-	return coming
+	s.EnergyKWh = min(s.EnergyKWh, s.MaxKW*s.Departure.Sub(s.Arrival).Hours())
 }

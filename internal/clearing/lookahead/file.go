@@ -9,7 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/internal/platform/textfile"
@@ -20,30 +19,12 @@ const (
 	maxFileSize   = 32 << 20
 )
 
-// describe lists what a model's prices rest on, beyond its features. Its wording is part of
-// the format.
-func describe(site *config.Site) []string {
-	lines := []string{fmt.Sprintf("steps of %v over %v in %s", site.Step, site.Horizon, site.Timezone), fmt.Sprintf("%d hubs", len(site.Hubs))}
-	for _, h := range site.Hubs {
-		lines = append(lines, fmt.Sprintf("hub %s at bus %d with %d devices", h.Name, h.Bus, len(h.Devices)))
-		for _, d := range h.Devices {
-			parts := []string{fmt.Sprintf("%s/%s: %s", h.Name, d.Name, d.Type)}
-			for _, size := range []struct {
-				key   string
-				value float64
-			}{
-				{"max_kw", d.MaxKW}, {"peak_kw", d.PeakKW}, {"area_m2", d.AreaM2}, {"capacity_kwh", d.CapacityKWh},
-				{"linear", d.Fuel.Linear}, {"quadratic", d.Fuel.Quadratic}, {"lateness_cost", d.LatenessCost},
-			} {
-				if size.value != 0 {
-					parts = append(parts, fmt.Sprintf("%s %g", size.key, size.value))
-				}
-			}
-			lines = append(lines, strings.Join(parts, ", "))
-		}
-	}
-	return lines
-}
+// A stored model within these limits cannot overflow, so its prices are finite.
+const (
+	maxLayers          = 9
+	maxMagnitude       = 1e15
+	minStoredDeviation = 1e-9
+)
 
 // Load reads a model, and refuses one that does not fit the site.
 func Load(path string, site *config.Site) (*Model, error) {
@@ -53,17 +34,16 @@ func Load(path string, site *config.Site) (*Model, error) {
 	}
 	m := &Model{}
 	err = json.Unmarshal([]byte(text), m)
-	switch {
-	case m.Version > formatVersion:
+	// The version comes first, as a later format may fail to decode.
+	if m.Version > formatVersion {
 		return nil, fmt.Errorf("%s is of version %d, from a later release", path, m.Version)
-	case err != nil || m.Version != formatVersion || !m.whole():
+	}
+	if err != nil || m.Version != formatVersion || !m.valid() {
 		return nil, fmt.Errorf("%s is damaged, or no model that peerwatt train wrote", path)
 	}
-	trained := slices.Concat(m.Site, []string{"nothing more"})
-	for k, now := range append(describe(site), "nothing more") {
-		if trained[min(k, len(m.Site))] != now {
-			return nil, fmt.Errorf("%s no longer fits, so train it again: it has %q, and the site %q", path, trained[min(k, len(m.Site))], now)
-		}
+	if trained, current, differ := firstDifference(m.Site, fingerprint(site)); differ {
+		return nil, fmt.Errorf(
+			"%s no longer fits, so train it again: it has %q, and the site %q", path, trained, current)
 	}
 	if len(m.Outputs) != len(site.Hubs) {
 		return nil, fmt.Errorf("%s is damaged: it has prices for %d hubs", path, len(m.Outputs))
@@ -71,39 +51,70 @@ func Load(path string, site *config.Site) (*Model, error) {
 	return m, nil
 }
 
-// whole reports whether the parts fit each other, and give finite prices.
-func (m *Model) whole() bool {
-	wild := func(v float64) bool { return math.Abs(v) > 1e15 }
-	size := featureCount
+// valid reports whether the model's parts fit each other, and give finite prices.
+func (m *Model) valid() bool {
+	if len(m.Layers) == 0 || len(m.Layers) > maxLayers {
+		return false
+	}
+	width := featureCount // of what goes into the next layer
 	for _, l := range m.Layers {
-		if l.Outputs < 1 || l.Outputs > len(l.Weights) || len(l.Weights) != (size+1)*l.Outputs || slices.ContainsFunc(l.Weights, wild) {
+		if !l.valid(width) {
 			return false
 		}
-		size = l.Outputs
+		width = l.Outputs
 	}
-	unusable := func(s scale) bool {
-		return s.Deviation < 1e-9 || s.Min > s.Max || wild(s.Mean) || wild(s.Min) || wild(s.Max)
+	if len(m.Inputs) != featureCount || len(m.Outputs) != width {
+		return false
 	}
-	return len(m.Layers) > 0 && len(m.Layers) < 10 && len(m.Inputs) == featureCount && len(m.Outputs) == size &&
-		!slices.ContainsFunc(slices.Concat(m.Inputs, m.Outputs), unusable)
+	for _, s := range slices.Concat(m.Inputs, m.Outputs) {
+		if !s.valid() {
+			return false
+		}
+	}
+	return true
 }
+
+// valid reports whether the layer takes the given number of inputs, and has usable weights.
+func (l layer) valid(inputs int) bool {
+	// Bounding Outputs first keeps the product below from overflowing.
+	if l.Outputs < 1 || l.Outputs > len(l.Weights) {
+		return false
+	}
+	return len(l.Weights) == (inputs+1)*l.Outputs && !slices.ContainsFunc(l.Weights, tooLarge)
+}
+
+func (s scale) valid() bool {
+	if tooLarge(s.Mean) || tooLarge(s.Min) || tooLarge(s.Max) {
+		return false
+	}
+	return s.Deviation >= minStoredDeviation && s.Min <= s.Max
+}
+
+func tooLarge(v float64) bool { return math.Abs(v) > maxMagnitude }
 
 // CheckReplaceable fails unless a model can be saved at a path without losing anything else.
 func CheckReplaceable(path string) error {
 	text, err := textfile.Read(path, maxFileSize)
 	if errors.Is(err, fs.ErrNotExist) {
-		_, err = os.Stat(filepath.Dir(path))
-	} else if m := (Model{}); err == nil && (json.Unmarshal([]byte(text), &m) != nil || m.Layers == nil) {
-		err = fmt.Errorf("%s is no model, so it is not replaced", path)
+		_, err := os.Stat(filepath.Dir(path))
+		return err
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	var existing Model
+	if err := json.Unmarshal([]byte(text), &existing); err != nil || existing.Layers == nil {
+		return fmt.Errorf("%s is no model, so it is not replaced", path)
+	}
+	return nil
 }
 
-// Save replaces a file. The daemon's own user must be able to read it.
+// Save writes the model to a file, in place of any that is there.
 func (m *Model) Save(path string) error {
+	const readableByAll = 0o644 // the daemon may run as another user than the one who trains
 	data, err := json.Marshal(m)
 	if err != nil {
 		return err
 	}
-	return textfile.Replace(path, append(data, '\n'), 0o644)
+	return textfile.Replace(path, append(data, '\n'), readableByAll)
 }

@@ -2,114 +2,98 @@ package lookahead
 
 import (
 	"context"
-	"math"
 	"math/rand/v2"
-
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/forecast"
 )
 
-// A price is learned as its place between the retailer's sell price, at 0, and its buy
-// price, at 1. A limit that binds can push it beyond, but only so far counts.
-const lowestPlace, highestPlace = -1, 2
+// A price is learned as its position in the retailer's band: 0 at the sell price, and 1 at the buy
+// price. A limit that binds can push a price far outside the band, so positions are cut to these.
+const (
+	minPosition = -1
+	maxPosition = 2
+)
+
+const (
+	// minBandWidth, per kWh, keeps a position finite where the retailer's two prices are equal.
+	minBandWidth = 1e-9
+	// hiddenUnits is the size of each of the network's two hidden layers.
+	hiddenUnits = 32
+)
 
 // Model predicts what electricity will be worth to each hub. Its JSON is a stored format.
 type Model struct {
 	Version int `json:"version"`
-	// Site describes what it was trained for.
+	// Site is the fingerprint of the site that the model was trained for.
 	Site    []string `json:"site"`
-	Inputs  []scale  `json:"inputs"`
-	Outputs []scale  `json:"outputs"`
+	Inputs  []scale  `json:"inputs"`  // by feature
+	Outputs []scale  `json:"outputs"` // by hub
 	Layers  network  `json:"layers"`
 }
 
-// scale is how one value varied in training. Beyond that, the network knows nothing.
-type scale struct {
-	Mean      float64 `json:"mean"`
-	Deviation float64 `json:"deviation"`
-	Min       float64 `json:"min"`
-	Max       float64 `json:"max"`
+// Examples is what a model is fitted to. Each example is one future step of one situation.
+type Examples struct {
+	features  [][]float64 // by example and feature
+	positions [][]float64 // by example and hub: the price's position in the retailer's band
 }
 
-func (s scale) standardise(v float64) float64 {
-	return (min(max(v, s.Min), s.Max) - s.Mean) / s.Deviation
-}
-
-func (s scale) restore(v float64) float64 { return min(max(s.Mean+v*s.Deviation, s.Min), s.Max) }
-
-// standardise returns the rows with a mean of 0 and a deviation of 1 in each column.
-func standardise(rows [][]float64) (scaled [][]float64, scales []scale) {
-	column := make([]float64, len(rows))
-	for j := range rows[0] {
-		s := scale{Min: math.Inf(1), Max: math.Inf(-1)}
-		for r, row := range rows {
-			column[r], s.Min, s.Max = row[j], min(s.Min, row[j]), max(s.Max, row[j])
-		}
-		s.Mean, s.Deviation = stat.PopMeanStdDev(column, nil)
-		s.Deviation = max(s.Deviation, 1e-6)
-		scales = append(scales, s)
-	}
-	for _, row := range rows {
-		values := make([]float64, len(row))
-		for j, v := range row {
-			values[j] = scales[j].standardise(v)
-		}
-		scaled = append(scaled, values)
-	}
-	return scaled, scales
-}
-
-// Examples is what a model is fitted to.
-type Examples struct{ inputs, outputs [][]float64 }
-
-// Add takes the prices that hindsight gives in a situation, by step and hub.
+// Add adds a situation's examples, with the prices that hindsight gives by step and hub.
 func (e *Examples) Add(s Situation, prices [][]float64) {
 	features := s.features()
 	for t := 1; t < len(s.Steps); t++ {
-		sell, width := band(s.Steps[t])
-		places := make([]float64, len(prices[t]))
+		sell, width := retailBand(s.Steps[t])
+		positions := make([]float64, len(prices[t]))
 		for h, price := range prices[t] {
-			places[h] = min(max((price-sell)/width, lowestPlace), highestPlace)
+			positions[h] = clamp((price-sell)/width, minPosition, maxPosition)
 		}
-		e.inputs, e.outputs = append(e.inputs, features.RawRowView(t-1)), append(e.outputs, places)
+		e.features = append(e.features, features.RawRowView(t-1))
+		e.positions = append(e.positions, positions)
 	}
 }
 
-// Join takes all of another's.
+// Join adds all of the other examples.
 func (e *Examples) Join(other Examples) {
-	e.inputs, e.outputs = append(e.inputs, other.inputs...), append(e.outputs, other.outputs...)
+	e.features = append(e.features, other.features...)
+	e.positions = append(e.positions, other.positions...)
 }
 
-func band(s forecast.Step) (sell, width float64) {
-	sell = min(s.Sell, s.Buy)
-	return sell, max(s.Buy-sell, 1e-9)
+// retailBand returns the bottom and the width of the band from the retailer's sell price to its buy price.
+func retailBand(step forecast.Step) (sell, width float64) {
+	sell = min(step.Sell, step.Buy)
+	return sell, max(step.Buy-sell, minBandWidth)
 }
 
 // Fit trains a new model on some examples.
-func Fit(ctx context.Context, site *config.Site, e Examples, seed uint64) (*Model, error) {
-	m, random := &Model{Version: formatVersion, Site: describe(site)}, rand.New(rand.NewPCG(seed, 0))
-	var inputs, outputs [][]float64
-	inputs, m.Inputs = standardise(e.inputs)
-	outputs, m.Outputs = standardise(e.outputs)
-	m.Layers = newNetwork(random, featureCount, hiddenUnits, hiddenUnits, len(site.Hubs))
-	return m, m.Layers.fit(ctx, random, inputs, outputs)
+func Fit(ctx context.Context, site *config.Site, examples Examples, seed uint64) (*Model, error) {
+	random := rand.New(rand.NewPCG(seed, 0))
+	inputs, inputScales := standardiseColumns(examples.features)
+	outputs, outputScales := standardiseColumns(examples.positions)
+	m := &Model{
+		Version: formatVersion,
+		Site:    fingerprint(site),
+		Inputs:  inputScales,
+		Outputs: outputScales,
+		Layers:  newNetwork(random, featureCount, hiddenUnits, hiddenUnits, len(site.Hubs)),
+	}
+	err := m.Layers.fit(ctx, random, inputs, outputs)
+	return m, err
 }
 
-// Prices returns each hub's, by step and hub. The first step has none.
+// Prices returns the predicted prices per kWh, by step and hub. The first step has none.
 func (m *Model) Prices(s Situation) [][]float64 {
 	prices := make([][]float64, len(s.Steps))
 	if len(s.Steps) == 1 {
 		return prices
 	}
-	features := s.features()
-	features.Apply(func(_, j int, v float64) float64 { return m.Inputs[j].standardise(v) }, features)
-	places := m.Layers.forward(features)[len(m.Layers)]
+	inputs := s.features()
+	inputs.Apply(func(_, feature int, v float64) float64 { return m.Inputs[feature].standardise(v) }, inputs)
+	outputs := m.Layers.forward(inputs)[len(m.Layers)]
 	for t := 1; t < len(s.Steps); t++ {
-		sell, width := band(s.Steps[t])
-		for h, v := range places.RawRowView(t - 1) {
-			prices[t] = append(prices[t], sell+width*m.Outputs[h].restore(v))
+		sell, width := retailBand(s.Steps[t])
+		for h, output := range outputs.RawRowView(t - 1) {
+			position := m.Outputs[h].restore(output)
+			prices[t] = append(prices[t], sell+width*position)
 		}
 	}
 	return prices

@@ -14,96 +14,144 @@ import (
 	"github.com/peerwatt/peerwatt/internal/model/hub"
 )
 
-var policies = []string{"immediate", "announced", "expected", "learned"}
+// comparisonSample is the id of the comparison's sample. Training's rounds have the ids below it.
+const comparisonSample = rounds
+
+var comparedPolicies = []string{lookahead.Immediate, lookahead.Announced, lookahead.Expected, lookahead.Learned}
 
 // Comparison sets the policies against hindsight, on the same days.
 type Comparison struct {
 	Days int `json:"days"`
-	// ShiftHours is by how much later than the site says the loads arrived.
+	// ShiftHours is how much later the loads arrived than the site says.
 	ShiftHours float64 `json:"shift_hours"`
 	// Policies starts with hindsight.
 	Policies []Score `json:"policies"`
 }
 
-// Score is how one policy fared in a mean day.
+// Score is how one policy fared in a mean day. Costs are in the site's currency.
 type Score struct {
 	Policy string `json:"policy"`
-	// ShortKWh is what sessions lacked at their deadlines. Cost includes that and Lateness, as
-	// plans weigh them.
-	Cost     float64 `json:"cost"`
+	// Cost includes Lateness, and what plans count for ShortKWh.
+	Cost float64 `json:"cost"`
+	// Lateness is what plans count for the energy that sessions got after their departures.
 	Lateness float64 `json:"lateness_cost"`
+	// ShortKWh is what sessions lacked at their deadlines.
 	ShortKWh float64 `json:"short_kwh"`
-	// Excess is its cost above hindsight's, as a share of that, and StandardError that of Excess.
-	Excess        float64 `json:"excess"`
+	// Excess is the cost above hindsight's cost, as a share of hindsight's cost.
+	Excess float64 `json:"excess"`
+	// StandardError is the standard error of Excess, over the episodes.
 	StandardError float64 `json:"standard_error"`
 }
 
-type tally struct{ cost, lateness, shortKWh float64 }
+// outcome is how one policy fared in a whole episode. Its fields are as in Score.
+type outcome struct{ cost, lateness, shortKWh float64 }
 
-// Compare plays about so many days that training has not seen.
+// Compare simulates each policy on about the given number of days that training has not seen.
+// The loads arrive later than the site says by shift.
 func (s Study) Compare(ctx context.Context, model *lookahead.Model, days int, shift time.Duration) (Comparison, error) {
-	worlds, err := inWorlds(s, rounds, days, shifted(s.Community.Site, shift), func(w *world, _ int) ([]tally, error) {
-		best, err := w.hindsight(ctx, lookahead.Situation{States: w.StartStates(), Steps: w.steps})
-		if err != nil {
-			return nil, err
-		}
-		tallies := []tally{w.tally(best.Steps)}
-		for _, name := range policies {
-			steps, err := w.play(ctx, w.policy(name, model))
-			if err != nil {
-				return nil, err
-			}
-			tallies = append(tallies, w.tally(steps))
-		}
-		return tallies, nil
+	from := sample{id: comparisonSample, days: days, arrivalsFrom: shiftArrivals(s.Community.Site, shift)}
+	outcomes, err := mapEpisodes(s, from, func(e *episode, _ int) ([]outcome, error) {
+		return e.outcomes(ctx, model)
 	})
-	c := Comparison{Days: len(worlds) * min(runDays, s.Days), ShiftHours: shift.Hours()}
+	c := Comparison{Days: len(outcomes) * s.episodeDays(), ShiftHours: shift.Hours()}
 	if err != nil {
 		return c, err
 	}
-	for p, name := range append([]string{"hindsight"}, policies...) {
-		score, above, n := Score{Policy: name}, make([]float64, len(worlds)), float64(c.Days)
-		for k, t := range worlds {
-			score.Cost, score.Lateness, score.ShortKWh = score.Cost+t[p].cost/n, score.Lateness+t[p].lateness/n, score.ShortKWh+t[p].shortKWh/n
-			above[k] = (t[p].cost - t[0].cost) * float64(len(worlds)) / n
+
+	hindsight := meanScore(outcomes, 0, c.Days)
+	for p, name := range slices.Concat([]string{"hindsight"}, comparedPolicies) {
+		score := meanScore(outcomes, p, c.Days)
+		score.Policy = name
+		if hindsight.Cost != 0 {
+			extraCost, standardError := dailyExtraCost(outcomes, p, c.Days)
+			score.Excess = extraCost / math.Abs(hindsight.Cost)
+			score.StandardError = standardError / math.Abs(hindsight.Cost)
 		}
-		if c.Policies = append(c.Policies, score); c.Policies[0].Cost != 0 {
-			mean, deviation := stat.PopMeanStdDev(above, nil)
-			size := math.Abs(c.Policies[0].Cost)
-			c.Policies[p].Excess, c.Policies[p].StandardError = mean/size, deviation/math.Sqrt(max(float64(len(worlds)-1), 1))/size
-		}
+		c.Policies = append(c.Policies, score)
 	}
 	return c, nil
 }
 
-// shifted returns a site whose loads arrive later, and leave as before.
-func shifted(site *config.Site, by time.Duration) *config.Site {
-	other := *site
-	other.Hubs = slices.Clone(site.Hubs)
-	for h := range other.Hubs {
-		devices := slices.Clone(other.Hubs[h].Devices)
-		for i, d := range devices {
-			if d.Arrivals != nil {
-				devices[i].Arrivals = new(*d.Arrivals)
-				devices[i].Arrivals.Arrival += by
-			}
-		}
-		other.Hubs[h].Devices = devices
+// meanScore returns the daily means of policy p. The outcomes are by episode and policy.
+func meanScore(outcomes [][]outcome, p, totalDays int) Score {
+	var score Score
+	days := float64(totalDays)
+	for _, byPolicy := range outcomes {
+		score.Cost += byPolicy[p].cost / days
+		score.Lateness += byPolicy[p].lateness / days
+		score.ShortKWh += byPolicy[p].shortKWh / days
 	}
-	return &other
+	return score
 }
 
-func (w *world) tally(steps []dispatch.Step) (t tally) {
-	d, level := dispatch.Dispatch{Steps: steps}, hub.Level(w.steps)
-	w.each(func(h, i int, s hub.Session) {
-		lacking := s.EnergyKWh
-		for _, step := range steps {
-			if kwh := -step.Operations[h][i].ElectricKW * step.Hours(); s.Spans(step.Step) {
-				lacking, t.lateness = lacking-kwh, t.lateness+kwh*level.Lateness(w.Site.Hubs[h].Devices[i].LatenessCost, s.Departure, step.Step)
+// dailyExtraCost returns how much more policy p costs than hindsight in a mean day, and the
+// standard error of that mean. The outcomes are by episode and policy, with hindsight first.
+func dailyExtraCost(outcomes [][]outcome, p, totalDays int) (mean, standardError float64) {
+	episodes := float64(len(outcomes))
+	extraCosts := make([]float64, len(outcomes))
+	for k, byPolicy := range outcomes {
+		extraCosts[k] = (byPolicy[p].cost - byPolicy[0].cost) * episodes / float64(totalDays)
+	}
+	mean, deviation := stat.PopMeanStdDev(extraCosts, nil)
+	return mean, deviation / math.Sqrt(max(episodes-1, 1))
+}
+
+// shiftArrivals returns a copy of a site whose loads arrive later, and leave as before.
+func shiftArrivals(site *config.Site, shift time.Duration) *config.Site {
+	shifted := *site
+	shifted.Hubs = slices.Clone(site.Hubs)
+	for h := range shifted.Hubs {
+		devices := slices.Clone(shifted.Hubs[h].Devices)
+		for i, device := range devices {
+			if device.Arrivals != nil {
+				arrivals := *device.Arrivals
+				arrivals.Arrival += shift
+				devices[i].Arrivals = &arrivals
 			}
 		}
-		t.shortKWh, t.cost = t.shortKWh+max(lacking, 0), t.cost+level.Shortfall(lacking)
-	})
-	t.cost += d.EnergyCost() + d.OwnCost() + d.Revenue(w.rates, w.Rules()) + t.lateness
-	return t
+		shifted.Hubs[h].Devices = devices
+	}
+	return &shifted
+}
+
+// outcomes returns the outcome of hindsight, and then of each of comparedPolicies.
+func (e *episode) outcomes(ctx context.Context, model *lookahead.Model) ([]outcome, error) {
+	best, err := e.hindsight(ctx, lookahead.Situation{States: e.StartStates(), Steps: e.steps})
+	if err != nil {
+		return nil, err
+	}
+	outcomes := []outcome{e.evaluate(best.Steps)}
+	for _, name := range comparedPolicies {
+		steps, err := e.simulate(ctx, e.policy(name, model))
+		if err != nil {
+			return nil, err
+		}
+		outcomes = append(outcomes, e.evaluate(steps))
+	}
+	return outcomes, nil
+}
+
+// evaluate adds up the cost of what the hubs did, with lateness and shortfalls as plans count them.
+func (e *episode) evaluate(steps []dispatch.Step) outcome {
+	var total outcome
+	priceLevel := hub.Level(e.steps)
+	for _, session := range e.sessions {
+		latenessCost := e.Site.Hubs[session.hub].Devices[session.device].LatenessCost
+		remainingKWh := session.EnergyKWh
+		for _, step := range steps {
+			if !session.Spans(step.Step) {
+				continue
+			}
+			// A load's power is negative.
+			kwh := -step.Operations[session.hub][session.device].ElectricKW * step.Hours()
+			remainingKWh -= kwh
+			total.lateness += kwh * priceLevel.Lateness(latenessCost, session.Departure, step.Step)
+		}
+		total.shortKWh += max(remainingKWh, 0)
+		total.cost += priceLevel.Shortfall(remainingKWh)
+	}
+	done := dispatch.Dispatch{Steps: steps}
+	tariffsPaid := done.Revenue(e.rates, e.Rules())
+	total.cost += done.EnergyCost() + done.OwnCost() + tariffsPaid + total.lateness
+	return total
 }

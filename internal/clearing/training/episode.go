@@ -1,11 +1,7 @@
-// Package training fits a look-ahead to days that are solved in hindsight, and compares the
-// policies for flexible loads on other days.
 package training
 
 import (
 	"context"
-	"slices"
-	"sync/atomic"
 	"time"
 
 	"github.com/peerwatt/peerwatt/config"
@@ -16,169 +12,127 @@ import (
 	"github.com/peerwatt/peerwatt/internal/model/hub"
 	"github.com/peerwatt/peerwatt/internal/model/tariff"
 	"github.com/peerwatt/peerwatt/internal/model/trade"
-	"github.com/peerwatt/peerwatt/internal/platform/parallel"
 )
 
-const (
-	day = 24 * time.Hour
-	// runDays is how many days in a row are sampled together.
-	runDays = 4
-)
-
-// Study says what days are sampled from: the site's series over some time, and its
-// flexible loads' arrivals.
-type Study struct {
-	Community *community.Community
-	From      time.Time
-	Days      int
-	Seed      uint64
-	// Progress, if set, hears of each day that has been played. It is called concurrently.
-	Progress func(days int)
-}
-
-// world is one run of days, with the sessions that come in it.
-type world struct {
+// episode is a few days in a row, with the sessions that really come in them.
+type episode struct {
 	*community.Community
 	rates trade.Rates
-	// No session arrives after closing. The steps go on until the last has left.
-	closing  time.Time
-	steps    []forecast.Step
-	sessions [][][]hub.Session // by hub and device
+	// arrivalsEnd is the end of the episode's days. Every session arrives before it.
+	arrivalsEnd time.Time
+	// steps cover the days, and go on until the last session's deadline.
+	steps []forecast.Step
+	// sessions are in the order of their hub, their device and their arrival.
+	sessions []deviceSession
 }
 
-// world draws the kth of some kind, from the arrivals of a site that may differ from the study's.
-func (s Study) world(kind, k int, truth *config.Site) (*world, error) {
-	c, days := s.Community, min(runDays, s.Days)
-	from := s.From.Add(time.Duration(k%(s.Days/days)*days) * day)
-	w := &world{Community: c, closing: from.Add(time.Duration(days) * day)}
-	// A tariff is small beside the prices that are learned, so the floor will do for one that is chosen.
-	rate := c.Site.Market.Tariff.Floor
-	if tariff.Named(c.Site.Market.Tariff.Policy).Value == tariff.FlatRate {
-		rate = c.Site.Market.Tariff.Value
+// deviceSession is a session, with the indices of its hub and of its device in that hub.
+type deviceSession struct {
+	hub.Session
+	hub, device int
+}
+
+// drawEpisode returns one episode of a sample. Successive episodes take successive days of the
+// study's series, and start over when those run out.
+func (s Study) drawEpisode(from sample, index int) (*episode, error) {
+	c := s.Community
+	days := s.episodeDays()
+	episodesInSeries := s.Days / days
+	firstDay := (index % episodesInSeries) * days
+	start := s.From.Add(time.Duration(firstDay) * day)
+
+	e := &episode{
+		Community:   c,
+		rates:       trade.Uniform(len(c.Hubs), flatRate(c.Site.Market.Tariff)),
+		arrivalsEnd: start.Add(time.Duration(days) * day),
 	}
-	w.rates = trade.Uniform(len(c.Hubs), rate)
-	end := w.closing
-	for h, each := range c.Hubs {
-		w.sessions = append(w.sessions, make([][]hub.Session, len(each.Devices)))
-		for i := range each.Devices {
-			w.sessions[h][i] = lookahead.Draw(truth, h, i, s.Seed<<40|uint64(kind)<<32|uint64(k), from, w.closing)
-			for _, session := range w.sessions[h][i] {
-				end = slices.MaxFunc([]time.Time{end, session.Deadline}, time.Time.Compare)
+	seed := episodeSeed(s.Seed, from.id, index)
+	for h := range c.Hubs {
+		for i := range c.Hubs[h].Devices {
+			for _, session := range lookahead.Draw(from.arrivalsFrom, h, i, seed, start, e.arrivalsEnd) {
+				e.sessions = append(e.sessions, deviceSession{Session: session, hub: h, device: i})
 			}
 		}
 	}
-	times := []time.Time{from}
-	for last := from; last.Before(end); times = append(times, last) {
-		last = last.Add(c.Site.Step)
+	steps, _, err := c.Forecast.Steps(stepBoundaries(start, e.end(), c.Site.Step))
+	if err != nil {
+		return nil, err
 	}
-	var err error
-	w.steps, _, err = c.Forecast.Steps(times)
-	return w, err
+	e.steps = steps
+	return e, nil
 }
 
-// policy returns what the hubs do in a situation's first step.
-type policy func(ctx context.Context, s lookahead.Situation) (dispatch.Step, error)
+// flatRate returns the tariff per kWh that episodes are cleared with. A tariff is small beside the
+// prices that are learned, so the floor will do unless the site states a constant rate.
+func flatRate(t config.Tariff) float64 {
+	if tariff.Named(t.Policy).Value == tariff.FlatRate {
+		return t.Value
+	}
+	return t.Floor
+}
 
-// play runs a policy through a world, step by step. Its situations have the announced sessions only.
-func (w *world) play(ctx context.Context, p policy) (done []dispatch.Step, err error) {
-	states, horizon := w.StartStates(), int(w.Site.Horizon/w.Site.Step)
-	for t, now := range w.steps {
-		w.each(func(h, i int, s hub.Session) {
-			if !s.Arrival.After(now.From) && s.Arrival.After(states[h][i].Session.Arrival) {
-				states[h][i] = hub.DeviceState{Session: s}
-			}
+// episodeSeed packs the three numbers into separate bits, so that no two episodes share a seed.
+func episodeSeed(studySeed uint64, sampleID, index int) uint64 {
+	const (
+		sampleBits = 8
+		indexBits  = 32
+	)
+	return studySeed<<(sampleBits+indexBits) | uint64(sampleID)<<indexBits | uint64(index)
+}
+
+// end returns the end of the episode's days, or the last deadline if that is later.
+func (e *episode) end() time.Time {
+	end := e.arrivalsEnd
+	for _, session := range e.sessions {
+		if session.Deadline.After(end) {
+			end = session.Deadline
+		}
+	}
+	return end
+}
+
+// stepBoundaries returns times one step apart, from start to the first that is not before end.
+func stepBoundaries(start, end time.Time, step time.Duration) []time.Time {
+	times := []time.Time{start}
+	for t := start; t.Before(end); t = t.Add(step) {
+		times = append(times, t.Add(step))
+	}
+	return times
+}
+
+// simulate runs a policy through the episode step by step, and returns what the hubs did.
+// The policy's situations have the announced sessions only.
+func (e *episode) simulate(ctx context.Context, decide policy) ([]dispatch.Step, error) {
+	states := e.StartStates()
+	horizonSteps := int(e.Site.Horizon / e.Site.Step)
+	var done []dispatch.Step
+	for t, step := range e.steps {
+		e.announceArrivals(states, step.From)
+		decided, err := decide(ctx, lookahead.Situation{
+			Site:   e.Site,
+			Hubs:   e.Hubs,
+			States: states,
+			Steps:  e.steps[t:min(t+horizonSteps, len(e.steps))],
 		})
-		step, err := p(ctx, lookahead.Situation{Site: w.Site, Hubs: w.Hubs, States: states, Steps: w.steps[t:min(t+horizon, len(w.steps))]})
 		if err != nil {
 			return nil, err
 		}
-		for h, each := range w.Hubs {
-			states[h] = each.Advance(states[h], step.Operations[h], now)
+		for h := range e.Hubs {
+			states[h] = e.Hubs[h].Advance(states[h], decided.Operations[h], step)
 		}
-		done = append(done, step)
+		done = append(done, decided)
 	}
 	return done, nil
 }
 
-func (w *world) each(visit func(h, i int, s hub.Session)) {
-	for h, devices := range w.sessions {
-		for i, sessions := range devices {
-			for _, s := range sessions {
-				visit(h, i, s)
-			}
+// announceArrivals gives each device's state the latest session that has arrived by now.
+func (e *episode) announceArrivals(states []hub.State, now time.Time) {
+	for _, session := range e.sessions {
+		state := &states[session.hub][session.device]
+		hasArrived := !session.Arrival.After(now)
+		isNew := session.Arrival.After(state.Session.Arrival)
+		if hasArrived && isNew {
+			*state = hub.DeviceState{Session: session.Session}
 		}
 	}
-}
-
-// prepared returns a situation as one of the site's policies sees it.
-func (w *world) prepared(name string, s lookahead.Situation) lookahead.Situation {
-	s.States = lookahead.Prepare(w.Site, name, s.States, s.Steps)
-	for _, state := range s.States {
-		for i := range state {
-			state[i].Coming = slices.DeleteFunc(state[i].Coming, func(c hub.Session) bool { return !c.Arrival.Before(w.closing) })
-		}
-	}
-	return s
-}
-
-// hindsight clears a situation with the sessions that are really to come.
-func (w *world) hindsight(ctx context.Context, s lookahead.Situation) (*dispatch.Clearing, error) {
-	s = w.prepared("announced", s)
-	w.each(func(h, i int, session hub.Session) {
-		if state := &s.States[h][i]; session.Arrival.After(state.Session.Arrival) {
-			state.Coming = append(state.Coming, session)
-		}
-	})
-	return w.clear(ctx, s, nil)
-}
-
-// clear clears all steps, unless it has prices for the later ones.
-func (w *world) clear(ctx context.Context, s lookahead.Situation, prices [][]float64) (*dispatch.Clearing, error) {
-	solver, err := dispatch.NewSolver(w.Community, s.Steps)
-	if err != nil {
-		return nil, err
-	}
-	if prices != nil {
-		return solver.ClearPresent(ctx, s.States, w.rates, prices)
-	}
-	return solver.Clear(ctx, s.States, w.rates)
-}
-
-// policy returns one of the site's. Only learned needs a model.
-func (w *world) policy(name string, model *lookahead.Model) policy {
-	return func(ctx context.Context, s lookahead.Situation) (dispatch.Step, error) {
-		var prices [][]float64
-		if s = w.prepared(name, s); name == "learned" {
-			prices = model.Prices(s)
-		}
-		c, err := w.clear(ctx, s, prices)
-		if err != nil {
-			return dispatch.Step{}, err
-		}
-		return c.Steps[0], nil
-	}
-}
-
-// inWorlds does some work in enough worlds for so many days, on all cores. The results are
-// in the worlds' order.
-func inWorlds[R lookahead.Examples | []tally](s Study, kind, days int, truth *config.Site, work func(w *world, k int) (R, error)) ([]R, error) {
-	each := min(runDays, s.Days)
-	results := make([]R, (days+each-1)/each)
-	var failed atomic.Bool
-	err := parallel.Try(len(results), func(k int) error {
-		if failed.Load() {
-			return nil
-		}
-		w, err := s.world(kind, k, truth)
-		if err == nil {
-			results[k], err = work(w, k)
-		}
-		if err != nil {
-			failed.Store(true)
-		} else if s.Progress != nil {
-			s.Progress(each)
-		}
-		return err
-	})
-	return results, err
 }

@@ -2,78 +2,96 @@ package training
 
 import (
 	"context"
-	"fmt"
 	"math/rand/v2"
-	"slices"
 
-	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/internal/clearing/dispatch"
 	"github.com/peerwatt/peerwatt/internal/clearing/lookahead"
 )
 
 const (
-	// In the first round hindsight itself acts. In the others the model so far does, so that
-	// it also learns the prices of the states that its own mistakes lead to.
+	// rounds is how often a model is fitted. In the first round, hindsight steers the hubs. In each
+	// later round the last model does, so that the next model also learns the prices of the states
+	// that a model's mistakes lead to.
 	rounds = 3
-	// So many of a day's situations are solved in hindsight in those. More would be too alike.
-	situationsADay = 6
+	// The first round gets one day in firstRoundDivisor, and the later rounds share the rest.
+	firstRoundDivisor = 10
+	// situationsPerDay is how many situations a later round solves in hindsight, in a mean day.
+	// More would be too alike.
+	situationsPerDay = 6
 )
 
-// Check reports why a site cannot be studied, if it cannot.
-func Check(site *config.Site) error {
-	switch {
-	case site.Horizon < 2*site.Step:
-		return fmt.Errorf("%s: a look-ahead needs a horizon of several steps", site.Place("horizon"))
-	case site.Market.GridPrice != nil:
-		return fmt.Errorf("%s: a learned look-ahead takes future prices as given, so it cannot go with this", site.Place("market.grid_price"))
-	case !slices.ContainsFunc(site.Hubs, func(h config.Hub) bool {
-		return slices.ContainsFunc(h.Devices, func(d config.Device) bool { return d.Arrivals != nil })
-	}):
-		return fmt.Errorf("%s: no flexible_load has arrivals, so there are no days to sample", site.Place("hubs"))
-	}
-	return nil
-}
-
-// Train fits a model to about so many sampled days.
-func (s Study) Train(ctx context.Context, days int) (model *lookahead.Model, err error) {
-	var all lookahead.Examples
-	first := max(days/10, 1)
+// Train fits a model to about the given number of sampled days.
+func (s Study) Train(ctx context.Context, days int) (*lookahead.Model, error) {
+	var model *lookahead.Model
+	var examples lookahead.Examples
 	for round := range rounds {
-		n := max((days-first)/(rounds-1), 1)
-		if round == 0 {
-			n = first
-		}
-		found, err := inWorlds(s, round, n, s.Community.Site, func(w *world, k int) (lookahead.Examples, error) {
-			return w.examples(ctx, model, rand.New(rand.NewPCG(uint64(round), uint64(k))))
+		from := sample{id: round, days: daysInRound(round, days), arrivalsFrom: s.Community.Site}
+		byEpisode, err := mapEpisodes(s, from, func(e *episode, index int) (lookahead.Examples, error) {
+			if round == 0 {
+				return e.examplesUnderHindsight(ctx)
+			}
+			random := rand.New(rand.NewPCG(uint64(round), uint64(index)))
+			return e.examplesUnderModel(ctx, model, random)
 		})
 		if err != nil {
 			return nil, err
 		}
-		for _, e := range found {
-			all.Join(e)
+		for _, found := range byEpisode {
+			examples.Join(found)
 		}
-		if model, err = lookahead.Fit(ctx, s.Community.Site, all, s.Seed); err != nil {
+		model, err = lookahead.Fit(ctx, s.Community.Site, examples, s.Seed)
+		if err != nil {
 			return nil, err
 		}
 	}
 	return model, nil
 }
 
-func (w *world) examples(ctx context.Context, model *lookahead.Model, random *rand.Rand) (e lookahead.Examples, err error) {
-	_, err = w.play(ctx, func(ctx context.Context, s lookahead.Situation) (dispatch.Step, error) {
-		if model == nil || len(s.Steps) > 1 && random.IntN(int(day/w.Site.Step)) < situationsADay {
-			best, err := w.hindsight(ctx, s)
+// daysInRound returns a round's part of the total days, and at least one.
+func daysInRound(round, totalDays int) int {
+	first := max(totalDays/firstRoundDivisor, 1)
+	if round == 0 {
+		return first
+	}
+	return max((totalDays-first)/(rounds-1), 1)
+}
+
+// examplesUnderHindsight lets hindsight steer the hubs, and takes examples from every situation.
+func (e *episode) examplesUnderHindsight(ctx context.Context) (lookahead.Examples, error) {
+	var examples lookahead.Examples
+	_, err := e.simulate(ctx, func(ctx context.Context, s lookahead.Situation) (dispatch.Step, error) {
+		best, err := e.hindsight(ctx, s)
+		if err != nil {
+			return dispatch.Step{}, err
+		}
+		if hasFuture(s) {
+			examples.Add(e.prepare(lookahead.Learned, s), best.Prices())
+		}
+		return best.Steps[0], nil
+	})
+	return examples, err
+}
+
+// examplesUnderModel lets a model steer the hubs, and takes examples from situations picked at random.
+func (e *episode) examplesUnderModel(
+	ctx context.Context, model *lookahead.Model, random *rand.Rand,
+) (lookahead.Examples, error) {
+	var examples lookahead.Examples
+	learned := e.policy(lookahead.Learned, model)
+	stepsPerDay := int(day / e.Site.Step)
+	_, err := e.simulate(ctx, func(ctx context.Context, s lookahead.Situation) (dispatch.Step, error) {
+		picked := hasFuture(s) && random.IntN(stepsPerDay) < situationsPerDay
+		if picked {
+			best, err := e.hindsight(ctx, s)
 			if err != nil {
 				return dispatch.Step{}, err
 			}
-			if len(s.Steps) > 1 {
-				e.Add(w.prepared("learned", s), best.Prices())
-			}
-			if model == nil {
-				return best.Steps[0], nil
-			}
+			examples.Add(e.prepare(lookahead.Learned, s), best.Prices())
 		}
-		return w.policy("learned", model)(ctx, s)
+		return learned(ctx, s)
 	})
-	return e, err
+	return examples, err
 }
+
+// hasFuture reports whether a situation has any step after the present one, and so any price to learn.
+func hasFuture(s lookahead.Situation) bool { return len(s.Steps) > 1 }

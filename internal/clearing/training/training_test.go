@@ -55,7 +55,7 @@ func TestEachPolicyCostsWhatAHandCalculationGives(t *testing.T) {
 
 func TestHindsightsPricesAreTheMarginalCosts(t *testing.T) {
 	s := Study{Community: testsite.Parse(t, depot), From: monday, Days: 1}
-	w, err := s.world(0, 0, s.Community.Site)
+	w, err := s.drawEpisode(sample{arrivalsFrom: s.Community.Site}, 0)
 	if err != nil {
 		t.Fatal(err)
 	}
