@@ -7,153 +7,206 @@ import (
 )
 
 const (
-	// Mediation ends when no pair could move a relative saving by more than this.
+	// Mediation ends when no pair could move a relative saving by more than mediationTolerance.
 	mediationTolerance = 1e-8
-	// maxMediation bounds the work, in steps of one mediator. It is reached only
+	// maxMediatorSteps bounds the work, in steps of one mediator. It is reached only
 	// where large members are linked through far smaller ones.
-	maxMediation = 1e8
+	maxMediatorSteps = 1e8
+
+	// Short descents let the multipliers move early. A descent is limited to the steps taken so
+	// far over descentDivisor, or to minDescentLimit if that is more.
+	minDescentLimit = 1000
+	descentDivisor  = 4
+
+	// shortfallTolerance is the share of the money at stake by which a saving must be negative to
+	// count as a shortfall, and not as the solver's rounding.
+	shortfallTolerance = 1e-8
 )
 
 // mediation is Algorithm 2 of the fairness paper. Each pair has a mediator, who
-// moves what its buyer pays down the gradient of the savings' variance, within the
+// moves the pair's transfer down the gradient of the relative savings' variance, within the
 // prices' band. A mediator sees only its two members' relative savings and scales,
-// and the mean saving.
+// and the mean relative saving.
 //
-// No member may end up worse off than alone. That ties a member's pairs together,
-// so each member has a claim, a multiplier that its mediators add to the gradient.
+// No member may end up worse off than alone. That constraint ties a member's pairs together,
+// so each member has a Lagrange multiplier, which its mediators add to the gradient.
 type mediation struct {
-	*bargain
-	pairs []lot
-	// least, most and step are by pair: the range of its extra, and its step size.
-	least, most, step []float64
+	problem *priceProblem
+	pairs   []lot
 
-	// These are by member. A side of 1 keeps its saving above zero, and -1 below.
-	scale, side, claim []float64
-	weighed            []bool
-	count              float64 // of those weighed
+	// These are by pair.
+	minTransfer, maxTransfer []float64
+	stepSize                 []float64
+
+	// These are by member.
+	scale      []float64 // the money that the member's saving is relative to
+	sign       []float64 // 1 to keep the saving above zero, and -1 to keep it below
+	multiplier []float64 // of the constraint on that sign
+	weighed    []bool
+
+	weighedCount float64 // at least 1, as it is a divisor
 }
 
-// mediate returns the same as fairest.
-func (b *bargain) mediate(ctx context.Context, pairs []lot, least []float64) ([]float64, error) {
-	m, extras := newMediation(b, pairs, least), least
-	for budget := maxMediation / len(pairs); budget > 0; {
+// mediate returns the same transfers as leastVariance. It overwrites start with them.
+func (p *priceProblem) mediate(ctx context.Context, pairs []lot, start []float64) ([]float64, error) {
+	m := newMediation(p, pairs, start)
+	transfers := start
+	maxSteps := maxMediatorSteps / len(pairs)
+	for taken := 0; taken < maxSteps; {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		// Short descents let the claims move early.
-		steps, settled := m.descend(extras, min(budget, max(1000, (maxMediation/len(pairs)-budget)/4)))
-		if budget -= steps; m.renewClaims(extras) && settled {
+		limit := max(minDescentLimit, taken/descentDivisor)
+		steps, transfersConverged := m.descend(transfers, min(limit, maxSteps-taken))
+		taken += steps
+		multipliersConverged := m.updateMultipliers(transfers)
+		if transfersConverged && multipliersConverged {
 			break
 		}
 	}
-	return extras, nil
+	return transfers, nil
 }
 
-// newMediation takes extras that have the least shortfall. The members who fall short
+// newMediation starts from transfers that have the least shortfall. The members who fall short
 // there do so in every such solution, and get from the others all that they can.
-func newMediation(b *bargain, pairs []lot, least []float64) *mediation {
-	m := &mediation{bargain: b, pairs: pairs, claim: make([]float64, len(b.members))}
-	for i, saving := range b.savingsAt(pairs, least) {
-		scale, side := b.size()/float64(len(b.members)), 1.0
-		if b.weighed(i) {
-			scale, m.count = b.members[i].Scale(), m.count+1
-		}
-		if saving < -1e-8*b.size() {
-			side = -1
-		}
-		m.scale, m.side, m.weighed = append(m.scale, scale), append(m.side, side), append(m.weighed, b.weighed(i))
-	}
-	m.count = max(m.count, 1)
-
-	// The variance and a claim each curve by 2/(count·scale²) in a member's saving.
-	curvature := make([]float64, len(b.members))
-	for _, pair := range pairs {
-		for _, i := range []int{pair.buyer, pair.seller} {
-			curvature[i] += 4 / (m.count * m.scale[i] * m.scale[i])
-		}
-	}
-	for k, pair := range pairs {
-		low, high := -pair.leeway*pair.kwh, pair.leeway*pair.kwh
-		if m.side[pair.buyer] != m.side[pair.seller] {
-			low, high = least[k], least[k]
-		}
-		m.least, m.most, m.step = append(m.least, low), append(m.most, high), append(m.step, 1/(curvature[pair.buyer]+curvature[pair.seller]))
-	}
+func newMediation(p *priceProblem, pairs []lot, start []float64) *mediation {
+	m := &mediation{problem: p, pairs: pairs, multiplier: make([]float64, len(p.members))}
+	m.initMembers(p.savingsAt(pairs, start))
+	m.initPairs(start)
 	return m
 }
 
-// relative returns what the members report at some extras.
-func (m *mediation) relative(extras []float64) []float64 {
-	savings := m.savingsAt(m.pairs, extras)
+func (m *mediation) initMembers(startSavings []float64) {
+	members := m.problem.members
+	atStake := m.problem.moneyAtStake()
+	for i, saving := range startSavings {
+		weighed := m.problem.weighed(i)
+		scale := atStake / float64(len(members)) // for a member without a usable scale of its own
+		if weighed {
+			scale = members[i].Scale()
+			m.weighedCount++
+		}
+		sign := 1.0
+		if saving < -shortfallTolerance*atStake {
+			sign = -1
+		}
+		m.weighed = append(m.weighed, weighed)
+		m.scale = append(m.scale, scale)
+		m.sign = append(m.sign, sign)
+	}
+	m.weighedCount = max(m.weighedCount, 1)
+}
+
+func (m *mediation) initPairs(start []float64) {
+	// The variance and a multiplier's term each curve by 2/(weighedCount·scale²) in a member's
+	// saving, and each of the member's pairs moves that saving.
+	curvature := make([]float64, len(m.scale))
+	for _, pair := range m.pairs {
+		for _, i := range []int{pair.buyer, pair.seller} {
+			curvature[i] += 4 / (m.weighedCount * m.scale[i] * m.scale[i])
+		}
+	}
+	for k, pair := range m.pairs {
+		low := -pair.maxTransfer()
+		high := pair.maxTransfer()
+		if m.sign[pair.buyer] != m.sign[pair.seller] {
+			// One of the two falls short, and already gets all that the other can give.
+			low = start[k]
+			high = start[k]
+		}
+		m.minTransfer = append(m.minTransfer, low)
+		m.maxTransfer = append(m.maxTransfer, high)
+		m.stepSize = append(m.stepSize, 1/(curvature[pair.buyer]+curvature[pair.seller]))
+	}
+}
+
+// relativeSavings returns each member's saving over its scale, which is what it tells its mediators.
+func (m *mediation) relativeSavings(transfers []float64) []float64 {
+	savings := m.problem.savingsAt(m.pairs, transfers)
 	for i := range savings {
 		savings[i] /= m.scale[i]
 	}
 	return savings
 }
 
-// claimAt returns a member's claim, as it would be renewed at a relative saving.
-func (m *mediation) claimAt(i int, relative float64) float64 {
-	if !m.traded[i] {
+// nextMultiplier returns what member i's multiplier would be updated to at a relative saving.
+func (m *mediation) nextMultiplier(i int, relativeSaving float64) float64 {
+	if !m.problem.traded[i] {
 		return 0
 	}
-	return max(m.claim[i]-m.side[i]*relative, 0)
+	return max(m.multiplier[i]-m.sign[i]*relativeSaving, 0)
 }
 
-// gradient returns that of the variance and the claims, by each pair's extra.
+// gradient returns the gradient of the variance and the multipliers' terms, by each pair's transfer.
 //
 // Paying more lowers the buyer's saving. The paper prints the opposite sign.
-func (m *mediation) gradient(extras []float64) []float64 {
-	relative, mean := m.relative(extras), 0.0
-	for i, saving := range relative {
+func (m *mediation) gradient(transfers []float64) []float64 {
+	relativeSavings := m.relativeSavings(transfers)
+	mean := 0.0
+	for i, saving := range relativeSavings {
 		if m.weighed[i] {
-			mean += saving / m.count
+			mean += saving / m.weighedCount
 		}
 	}
-	bySaving := make([]float64, len(relative))
-	for i, saving := range relative {
-		if bySaving[i] = -m.side[i] * m.claimAt(i, saving); m.weighed[i] {
+	bySaving := make([]float64, len(relativeSavings))
+	for i, saving := range relativeSavings {
+		bySaving[i] = -m.sign[i] * m.nextMultiplier(i, saving)
+		if m.weighed[i] {
 			bySaving[i] += saving - mean
 		}
-		bySaving[i] *= 2 / (m.count * m.scale[i])
+		bySaving[i] *= 2 / (m.weighedCount * m.scale[i])
 	}
-	gradient := make([]float64, len(m.pairs))
+	byTransfer := make([]float64, len(m.pairs))
 	for k, pair := range m.pairs {
-		gradient[k] = bySaving[pair.seller] - bySaving[pair.buyer]
+		byTransfer[k] = bySaving[pair.seller] - bySaving[pair.buyer]
 	}
-	return gradient
+	return byTransfer
 }
 
-// descend moves the extras by projected gradient steps, with Nesterov's momentum
-// for as long as that leads downhill.
-func (m *mediation) descend(extras []float64, maxSteps int) (steps int, settled bool) {
-	ahead, moves, run := slices.Clone(extras), make([]float64, len(extras)), 0.0
-	largest := slices.Max(m.scale)
-	for ; steps < maxSteps && !settled; steps++ {
-		steepest, uphill := 0.0, 0.0
-		for k, slope := range m.gradient(ahead) {
-			next := min(max(ahead[k]-m.step[k]*slope, m.least[k]), m.most[k])
-			projected := (ahead[k] - next) / m.step[k]
-			moves[k], extras[k] = next-extras[k], next
-			steepest, uphill = max(steepest, math.Abs(projected)), uphill+projected*moves[k]
+// descend moves the transfers by projected gradient steps, with Nesterov's momentum, which starts
+// afresh whenever it leads uphill.
+func (m *mediation) descend(transfers []float64, maxSteps int) (steps int, converged bool) {
+	extrapolated := slices.Clone(transfers) // where the momentum leads, and the gradient is taken
+	moves := make([]float64, len(transfers))
+	largestScale := slices.Max(m.scale)
+	downhillSteps := 0.0 // in a row
+
+	for steps < maxSteps && !converged {
+		steepest := 0.0
+		ascent := 0.0
+		for k, slope := range m.gradient(extrapolated) {
+			next := min(max(extrapolated[k]-m.stepSize[k]*slope, m.minTransfer[k]), m.maxTransfer[k])
+			projectedSlope := (extrapolated[k] - next) / m.stepSize[k]
+			moves[k] = next - transfers[k]
+			transfers[k] = next
+			steepest = max(steepest, math.Abs(projectedSlope))
+			ascent += projectedSlope * moves[k]
 		}
-		if run++; uphill > 0 {
-			run = 0
+
+		if ascent > 0 {
+			downhillSteps = 0
+		} else {
+			downhillSteps++
 		}
+		momentum := downhillSteps / (downhillSteps + 3) // Nesterov's schedule
 		for k, move := range moves {
-			ahead[k] = extras[k] + run/(run+3)*move
+			extrapolated[k] = transfers[k] + momentum*move
 		}
-		settled = steepest*largest*m.count < mediationTolerance
+		converged = steepest*largestScale*m.weighedCount < mediationTolerance
+		steps++
 	}
-	return steps, settled
+	return steps, converged
 }
 
-// renewClaims raises the claim of each member that is on the wrong side of zero, and
-// lowers the others'. It reports whether they were right already.
-func (m *mediation) renewClaims(extras []float64) (right bool) {
-	right = true
-	for i, saving := range m.relative(extras) {
-		claim := m.claimAt(i, saving)
-		m.claim[i], right = claim, right && math.Abs(claim-m.claim[i]) < mediationTolerance
+// updateMultipliers raises the multiplier of each member whose saving has the wrong sign, and
+// lowers the other members' multipliers. It reports whether none of them moved.
+func (m *mediation) updateMultipliers(transfers []float64) (converged bool) {
+	converged = true
+	for i, saving := range m.relativeSavings(transfers) {
+		next := m.nextMultiplier(i, saving)
+		unchanged := math.Abs(next-m.multiplier[i]) < mediationTolerance
+		converged = converged && unchanged
+		m.multiplier[i] = next
 	}
-	return right
+	return converged
 }

@@ -13,9 +13,9 @@ import (
 )
 
 func TestMediatorsGradientAgreesWithFiniteDifferences(t *testing.T) {
-	b := &bargain{
-		members: []Member{{BaselineCost: 100}, {BaselineCost: -40}, {BaselineCost: 1, BaselineTurnover: 70}},
-		gains:   []float64{30, 5, 4}, traded: []bool{true, true, true},
+	b := &priceProblem{
+		members:         []Member{{BaselineCost: 100}, {BaselineCost: -40}, {BaselineCost: 1, BaselineTurnover: 70}},
+		midpointSavings: []float64{30, 5, 4}, traded: []bool{true, true, true},
 	}
 	pairs := []lot{{lotKey{0, 1, 1}, 9}, {lotKey{0, 2, 1}, 9}, {lotKey{1, 2, 1}, 9}}
 	variance := func(e []float64) float64 {
