@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/peerwatt/peerwatt/internal/billing/ledger"
 	"github.com/peerwatt/peerwatt/internal/model/community"
 	"github.com/peerwatt/peerwatt/internal/model/tariff"
 	"github.com/peerwatt/peerwatt/internal/sim/emulator"
@@ -53,8 +54,8 @@ func TestADMMReachesTheCentralPlan(t *testing.T) {
 				}
 				worst := 0.0
 				for h, bill := range r.plan.Hubs {
-					got, _ := bill.RelativeSaving()
-					want, _ := priced.Hubs[h].RelativeSaving()
+					got, _ := ledger.Bill(bill.Bill).RelativeSaving()
+					want, _ := ledger.Bill(priced.Hubs[h].Bill).RelativeSaving()
 					worst = max(worst, math.Abs(got-want))
 				}
 				testenv.Near(t, "the greatest difference in a relative saving", worst, 0, 1e-4)

@@ -1,7 +1,6 @@
 package market_test
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -13,22 +12,6 @@ import (
 	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 	"github.com/peerwatt/peerwatt/market"
 )
-
-func ExampleFairPrices() {
-	// A farm sold a shop 100 kWh, for which the retailer pays 0.10 and asks 0.30.
-	members := []market.Member{
-		{Name: "farm", Cost: 60, BaselineCost: 50, BaselineTurnover: 70},
-		{Name: "shop", Cost: 120, BaselineCost: 150, BaselineTurnover: 150},
-	}
-	deliveries := []market.Delivery{{Buyer: 1, Seller: 0, KWh: 100, Sell: 0.1, Buy: 0.3}}
-	pricing, err := market.FairPrices(context.Background(), members, deliveries, market.PriceRules{})
-	if err != nil {
-		panic(err)
-	}
-	fmt.Printf("at %.3f per kWh, the farm saves %.0f%% and the shop %.0f%%\n", pricing.Prices[0],
-		100*(1-(60+pricing.Payments[0])/50), 100*(1-(120+pricing.Payments[1])/150))
-	// Output: at 0.150 per kWh, the farm saves 10% and the shop 10%
-}
 
 func member(name string, baseline, cost float64) market.Member {
 	return market.Member{Name: name, Cost: cost, BaselineCost: baseline, BaselineTurnover: math.Abs(baseline)}

@@ -22,7 +22,7 @@ func Plan(site *config.Site, horizon *market.Plan) string {
 	p.trades(horizon.Trades)
 	var bills []ledger.HubBill
 	for _, h := range horizon.Hubs {
-		bills = append(bills, ledger.HubBill{Name: h.Name, Bill: h.Bill})
+		bills = append(bills, ledger.HubBill{Name: h.Name, Bill: ledger.Bill(h.Bill)})
 	}
 	p.bills(bills)
 	if f := horizon.Feeder; site.Feeder != nil {

@@ -1,0 +1,67 @@
+package market
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/peerwatt/peerwatt/config"
+	"github.com/peerwatt/peerwatt/forecast"
+	"github.com/peerwatt/peerwatt/internal/model/community"
+)
+
+// PlanSteps clears a site under conditions of the caller's own, such as a researcher's forecast,
+// in place of the site's series. The devices start as the site states them.
+//
+// The steps must follow each other, be as long as the site's step, and hold one demand for each
+// of the site's hubs. PlanSteps first reads the files that the site names.
+func PlanSteps(ctx context.Context, site *config.Site, steps []forecast.Step) (*Plan, error) {
+	c, err := community.Load(site)
+	if err != nil {
+		return nil, err
+	}
+	if err := c.CheckModelled(); err != nil {
+		return nil, err
+	}
+	if len(steps) == 0 {
+		return nil, errors.New("a plan needs at least one step")
+	}
+	for i, step := range steps {
+		if i > 0 && !step.From.Equal(steps[i-1].To) {
+			return nil, fmt.Errorf("steps[%d]: it does not start where the step before it ends", i)
+		}
+		if err := checkStep(site, step); err != nil {
+			return nil, fmt.Errorf("steps[%d]: %w", i, err)
+		}
+	}
+	outcome, err := Clear(ctx, c, Horizon{Steps: steps, State: c.StartStates(), BaselineState: c.StartStates()})
+	if err != nil {
+		return nil, err
+	}
+	return outcome.Plan(ctx)
+}
+
+func checkStep(site *config.Site, step forecast.Step) error {
+	if length := step.To.Sub(step.From); length != site.Step {
+		return fmt.Errorf("it lasts %v, and the site's step %v", length, site.Step)
+	}
+	if len(step.Hubs) != len(site.Hubs) {
+		return fmt.Errorf("it has %d demands for the site's %d hubs", len(step.Hubs), len(site.Hubs))
+	}
+	if step.Irradiance < 0 {
+		return errors.New("its irradiance is negative")
+	}
+	// The sum is finite only if every term is.
+	sum := step.Buy + step.Sell + step.Gas + step.Irradiance + step.Temperature + step.LoadFactor
+	for h, demand := range step.Hubs {
+		if demand.HeatKW < 0 {
+			return fmt.Errorf("the heat demand of hub %s is negative", site.Hubs[h].Name)
+		}
+		sum += demand.ElectricityKW + demand.HeatKW
+	}
+	if math.IsNaN(sum) || math.IsInf(sum, 0) {
+		return errors.New("one of its values is not a finite number")
+	}
+	return nil
+}
