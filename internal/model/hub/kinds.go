@@ -26,3 +26,6 @@ var kinds = map[string]constructor{
 	"solar_thermal": newSolarThermal,
 	"state_space":   newStateSpace,
 }
+
+// IsKind reports whether there is a model of a type of device.
+func IsKind(deviceType string) bool { return kinds[deviceType] != nil }
