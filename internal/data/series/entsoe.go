@@ -25,6 +25,7 @@ type marketDocument struct {
 	} `xml:"TimeSeries"`
 }
 
+// marketPeriod is a run of prices of one resolution. Its points' positions count from 1.
 type marketPeriod struct {
 	Start      string `xml:"timeInterval>start"`
 	End        string `xml:"timeInterval>end"`
@@ -37,85 +38,126 @@ type marketPeriod struct {
 
 // ENTSO-E's codes.
 const (
-	dayAhead = "A01"
-	// In a curve of blocks, a point holds until the next.
-	blocks = "A03"
+	dayAheadContract = "A01"
+	// In a curve of blocks, a point's price holds until the next point.
+	blockCurve = "A03"
 )
 
 // maxPoints bounds what a short document can expand to: ten years of quarter hours.
 const maxPoints = 400_000
 
+// priceLayer holds the prices of one period, which may overlap those of others.
+type priceLayer struct {
+	sequence   int
+	resolution time.Duration
+	intervals  []Interval
+}
+
 // parseENTSOE gives each time one price: of the series with the lowest classification
 // sequence, and then of the finest resolution.
 func parseENTSOE(text string) (*document, error) {
-	var m marketDocument
-	decoder := xml.NewDecoder(strings.NewReader(text))
-	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
-	switch err := decoder.Decode(&m); {
-	case err != nil:
-		return nil, fmt.Errorf("this XML cannot be read: %w", err)
-	case m.XMLName.Local == "Acknowledgement_MarketDocument":
-		return nil, Reason(strings.Join(m.Reason, "; "))
-	case m.XMLName.Local != "Publication_MarketDocument":
-		return nil, fmt.Errorf("this is a %.60s, and not ENTSO-E's Publication_MarketDocument", m.XMLName.Local)
+	m, err := decodeMarketDocument(text)
+	if err != nil {
+		return nil, err
 	}
+	layers, unit, err := m.dayAheadLayers()
+	if err != nil {
+		return nil, err
+	}
+	// The best layer goes on last.
+	slices.SortStableFunc(layers, func(a, b priceLayer) int {
+		return cmp.Or(b.sequence-a.sequence, cmp.Compare(b.resolution, a.resolution))
+	})
+	column := documentColumn{unit: unit}
+	for _, layer := range layers {
+		column.intervals = Overlay(column.intervals, layer.intervals)
+	}
+	return &document{format: "a document of ENTSO-E", columns: map[string]documentColumn{"price": column}}, nil
+}
 
-	type layer struct {
-		sequence   int
-		resolution time.Duration
-		intervals  []Interval
+// decodeMarketDocument returns a publication of prices. An acknowledgement gives a Reason as the error.
+func decodeMarketDocument(text string) (*marketDocument, error) {
+	decoder := xml.NewDecoder(strings.NewReader(text))
+	// The text is in UTF-8 already, whichever encoding it declares.
+	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
+	var m marketDocument
+	if err := decoder.Decode(&m); err != nil {
+		return nil, fmt.Errorf("this XML cannot be read: %w", err)
 	}
-	var layers []layer
-	c, points := documentColumn{}, 0
+	switch m.XMLName.Local {
+	case "Publication_MarketDocument":
+		return &m, nil
+	case "Acknowledgement_MarketDocument":
+		return nil, Reason(strings.Join(m.Reason, "; "))
+	}
+	return nil, fmt.Errorf("this is a %.60s, and not ENTSO-E's Publication_MarketDocument", m.XMLName.Local)
+}
+
+// dayAheadLayers returns a layer for each period of day-ahead prices, and the unit that they share.
+func (m *marketDocument) dayAheadLayers() (layers []priceLayer, unit string, err error) {
+	pointsLeft := maxPoints
 	for _, s := range m.Series {
-		if s.Contract != "" && s.Contract != dayAhead {
+		if s.Contract != "" && s.Contract != dayAheadContract {
 			continue
 		}
-		unit := s.Currency + "/" + s.Unit
-		if c.unit = cmp.Or(c.unit, unit); c.unit != unit {
-			return nil, fmt.Errorf("it has prices both in %.20s and in %.20s", c.unit, unit)
+		ownUnit := s.Currency + "/" + s.Unit
+		unit = cmp.Or(unit, ownUnit)
+		if ownUnit != unit {
+			return nil, "", fmt.Errorf("it has prices both in %.20s and in %.20s", unit, ownUnit)
 		}
 		for _, p := range s.Periods {
-			intervals, resolution, err := p.intervals(s.Curve == blocks, maxPoints-points)
+			intervals, resolution, err := p.intervals(s.Curve == blockCurve, pointsLeft)
 			if err != nil {
-				return nil, fmt.Errorf("the period from %.30s: %w", p.Start, err)
+				return nil, "", fmt.Errorf("the period from %.30s: %w", p.Start, err)
 			}
-			layers, points = append(layers, layer{s.Sequence, resolution, intervals}), points+len(intervals)
+			layers = append(layers, priceLayer{sequence: s.Sequence, resolution: resolution, intervals: intervals})
+			pointsLeft -= len(intervals)
 		}
 	}
 	if layers == nil {
-		return nil, errors.New("it has no day-ahead prices")
+		return nil, "", errors.New("it has no day-ahead prices")
 	}
-	// The best layer goes on last.
-	slices.SortStableFunc(layers, func(a, b layer) int { return cmp.Or(b.sequence-a.sequence, cmp.Compare(b.resolution, a.resolution)) })
-	for _, l := range layers {
-		c.intervals = Overlay(c.intervals, l.intervals)
-	}
-	return &document{format: "a document of ENTSO-E", columns: map[string]documentColumn{"price": c}}, nil
+	return layers, unit, nil
 }
 
-func (p marketPeriod) intervals(holds bool, most int) (intervals []Interval, resolution time.Duration, err error) {
-	const layout = "2006-01-02T15:04Z07:00"
-	start, startErr := time.Parse(layout, strings.TrimSpace(p.Start))
-	end, endErr := time.Parse(layout, strings.TrimSpace(p.End))
-	resolution, err = time.ParseDuration(strings.ToLower(strings.TrimPrefix(strings.TrimSpace(p.Resolution), "PT")))
-	if errors.Join(startErr, endErr, err) != nil || resolution < time.Minute || end.Sub(start)/resolution > time.Duration(most) {
+// intervals returns the period's prices. It fails if the period has more than maxPositions.
+func (p marketPeriod) intervals(isBlockCurve bool, maxPositions int) ([]Interval, time.Duration, error) {
+	start, end, resolution, ok := p.parseTimes()
+	if !ok || end.Sub(start)/resolution > time.Duration(maxPositions) {
 		return nil, 0, errors.New("it needs a start, an end not too far off, and a resolution such as PT15M")
 	}
+	positions := int(end.Sub(start) / resolution)
 	prices := map[int]*float64{}
 	for _, point := range p.Points {
-		if prices[point.Position] = point.Price; point.Price == nil || point.Position < 1 || point.Position > int(end.Sub(start)/resolution) {
+		if point.Price == nil || point.Position < 1 || point.Position > positions {
 			return nil, 0, fmt.Errorf("point %d has no price, or lies outside it", point.Position)
 		}
+		prices[point.Position] = point.Price
 	}
+
+	var intervals []Interval
 	var price *float64
-	for position, t := 1, start.UTC(); t.Before(end); position, t = position+1, t.Add(resolution) {
-		if prices[position] != nil || !holds {
+	position := 1
+	for t := start.UTC(); t.Before(end); t = t.Add(resolution) {
+		if prices[position] != nil || !isBlockCurve {
 			price = prices[position]
 		}
 		if price != nil {
-			intervals = append(intervals, Interval{t, t.Add(resolution), *price})
+			intervals = append(intervals, Interval{From: t, To: t.Add(resolution), Value: *price})
 		}
+		position++
 	}
 	return intervals, resolution, nil
+}
+
+// parseTimes reads the period's ends, and its resolution of at least a minute.
+func (p marketPeriod) parseTimes() (start, end time.Time, resolution time.Duration, ok bool) {
+	const layout = "2006-01-02T15:04Z07:00"
+	start, startErr := time.Parse(layout, strings.TrimSpace(p.Start))
+	end, endErr := time.Parse(layout, strings.TrimSpace(p.End))
+	// ISO 8601's PT15M is Go's 15m.
+	goDuration := strings.ToLower(strings.TrimPrefix(strings.TrimSpace(p.Resolution), "PT"))
+	resolution, resolutionErr := time.ParseDuration(goDuration)
+	ok = errors.Join(startErr, endErr, resolutionErr) == nil && resolution >= time.Minute
+	return start, end, resolution, ok
 }

@@ -1,51 +1,85 @@
 package series
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // lengths returns how long each row's interval lasts. That is the distance to
 // the next row (the previous one, for stamps at the end), unless rows are
 // missing there, which shows as a distance that does not repeat.
 func lengths(stamps []time.Time, stampedAtEnd bool) []time.Duration {
-	last := len(stamps) - 2
-	distances := make([]time.Duration, last+1)
-	for i := range distances {
-		distances[i] = stamps[i+1].Sub(stamps[i])
+	s := newSpacing(stamps)
+	onChange := s.isLoggedOnChange()
+	lengths := make([]time.Duration, len(stamps))
+	resolution := s.least
+	for row := range lengths {
+		i := row
+		if stampedAtEnd {
+			i--
+		}
+		i = min(max(i, 0), len(s.distances)-1)
+		distance := s.distances[i]
+		if s.isRegular(i) || (onChange && distance <= ShortGap) {
+			resolution = distance
+		}
+		lengths[row] = min(resolution, distance)
 	}
-	// A resolution is a distance that occurs three times running, or the least.
-	least, resolutions := distances[0], map[time.Duration]bool{}
-	for i := 1; i <= last; i++ {
-		least = min(least, distances[i])
-		if i >= 2 && distances[i] == distances[i-1] && distances[i] == distances[i-2] && (i == 2 || distances[i] != distances[i-3]) {
-			resolutions[distances[i]] = true
+	return lengths
+}
+
+// spacing describes how far apart a series' stamps are.
+type spacing struct {
+	// distances holds the time from each stamp to the next.
+	distances []time.Duration
+	// least is the shortest distance, which counts as a resolution too.
+	least time.Duration
+	// resolutions holds the distances that occur three times running.
+	resolutions map[time.Duration]bool
+}
+
+func newSpacing(stamps []time.Time) *spacing {
+	const resolutionRun = 3
+	s := &spacing{
+		distances:   make([]time.Duration, len(stamps)-1),
+		resolutions: map[time.Duration]bool{},
+	}
+	run := 0
+	for i := range s.distances {
+		s.distances[i] = stamps[i+1].Sub(stamps[i])
+		if i > 0 && s.distances[i] != s.distances[i-1] {
+			run = 0
+		}
+		run++
+		if run == resolutionRun {
+			s.resolutions[s.distances[i]] = true
 		}
 	}
-	regular := func(i int) bool {
-		d := distances[i]
-		// A logger's stamps jitter, days differ by a clock change, and months by days.
-		return d <= least+least/8 ||
-			resolutions[d] && (i > 0 && d == distances[i-1] || i < last && d == distances[i+1])
-	}
+	s.least = slices.Min(s.distances)
+	return s
+}
 
-	// A logger that writes on each change has no resolution, and its values hold until the next.
+// isRegular reports whether a distance is one interval, with no rows missing.
+func (s *spacing) isRegular(i int) bool {
+	// A logger's stamps jitter, days differ by a clock change, and months by days.
+	tolerance := s.least / 8
+	distance := s.distances[i]
+	if distance <= s.least+tolerance {
+		return true
+	}
+	likePrevious := i > 0 && distance == s.distances[i-1]
+	likeNext := i+1 < len(s.distances) && distance == s.distances[i+1]
+	return s.resolutions[distance] && (likePrevious || likeNext)
+}
+
+// isLoggedOnChange reports whether at least half the distances are irregular and no whole minutes.
+// A logger that writes on each change has no resolution, and its values hold until the next.
+func (s *spacing) isLoggedOnChange() bool {
 	irregular := 0
-	for i := range last + 1 {
-		if !regular(i) && distances[i]%time.Minute != 0 {
+	for i, distance := range s.distances {
+		if !s.isRegular(i) && distance%time.Minute != 0 {
 			irregular++
 		}
 	}
-	onChange := 2*irregular > last
-
-	lengths, current := make([]time.Duration, len(stamps)), least
-	for i := range lengths {
-		span := i
-		if stampedAtEnd {
-			span--
-		}
-		span = min(max(span, 0), last)
-		if regular(span) || onChange && distances[span] <= ShortGap {
-			current = distances[span]
-		}
-		lengths[i] = min(current, distances[span])
-	}
-	return lengths
+	return 2*irregular >= len(s.distances)
 }

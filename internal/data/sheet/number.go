@@ -9,69 +9,108 @@ import (
 )
 
 // noValue holds the ways in which files say that a value is missing.
-var noValue = []string{"", "-", "--", "–", "—", "nan", "na", "n/a", "n/e", "#n/a", "#nv", "n.a.", "k.a.", "null", "none", "unavailable", "unknown"}
+var noValue = []string{
+	"", "-", "--", "–", "—",
+	"nan", "na", "n/a", "n/e", "#n/a", "#nv", "n.a.", "k.a.",
+	"null", "none", "unavailable", "unknown",
+}
 
 // Missing reports whether a cell says that it has no value.
 func Missing(cell string) bool {
-	return (cell == "" || cell[0] < '0' || cell[0] > '9') && slices.Contains(noValue, strings.ToLower(cell))
+	startsWithDigit := cell != "" && cell[0] >= '0' && cell[0] <= '9'
+	if startsWithDigit { // as most cells do, which spares them the search
+		return false
+	}
+	return slices.Contains(noValue, strings.ToLower(cell))
 }
 
+// maxMagnitude bounds the numbers that are read. A float64 holds every whole number up to it.
+const maxMagnitude = 1e15
+
 var (
-	// Spaces and apostrophes can only mark thousands.
-	spacing     = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", " ", "'", " ", "−", "-", "–", "-")
-	spaced      = regexp.MustCompile(`^[-+]?\d{1,3}( \d{3})+([.,]\d*)?$`)
-	withPoint   = regexp.MustCompile(`^[-+]?([1-9]\d{0,2}(,\d{3})+(\.\d*)?|(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)$`)
-	swapMarks   = strings.NewReplacer(".", ",", ",", ".")
-	digitsPoint = "0123456789.-"
+	// plainSigns turns each kind of minus into a hyphen, and each kind of space or apostrophe, which
+	// can only mark thousands, into a space.
+	plainSigns = strings.NewReplacer(
+		"\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", " ", "'", " ",
+		"−", "-", "–", "-",
+	)
+	swapMarks = strings.NewReplacer(".", ",", ",", ".")
+	// groupedBySpaces matches 1 234 567,8.
+	groupedBySpaces = regexp.MustCompile(`^[-+]?\d{1,3}( \d{3})+([.,]\d*)?$`)
+	// withDecimalPoint matches 1,234,567.8 and 1234.5e3.
+	withDecimalPoint = regexp.MustCompile(`^[-+]?([1-9]\d{0,2}(,\d{3})+(\.\d*)?|(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)$`)
 )
 
-// Number reads a cell whose decimal mark is '.' or ',', and in which the other may mark
+// Number reads a cell whose decimal mark is '.' or ',', and in which the other mark may group
 // thousands.
 func Number(cell string, decimal byte) (v float64, ok bool) {
-	if decimal != '.' || strings.Trim(cell, digitsPoint) != "" || strings.HasSuffix(cell, "-") {
-		if cell = spacing.Replace(cell); spaced.MatchString(cell) {
-			cell = strings.ReplaceAll(cell, " ", "")
-		}
-		// Accountants put the sign last, or use brackets for it.
-		if rest, ok := strings.CutSuffix(cell, "-"); ok {
-			cell = "-" + rest
-		} else if len(cell) > 2 && cell[0] == '(' && cell[len(cell)-1] == ')' {
-			cell = "-" + cell[1:len(cell)-1]
-		}
-		if decimal == ',' {
-			cell = swapMarks.Replace(cell)
-		}
-		if !withPoint.MatchString(cell) {
+	if decimal != '.' || !isPlain(cell) {
+		cell, ok = toPlain(cell, decimal)
+		if !ok {
 			return 0, false
 		}
-		cell = strings.ReplaceAll(cell, ",", "")
 	}
 	v, err := strconv.ParseFloat(cell, 64)
-	return v + 0, err == nil && math.Abs(v) <= 1e15
+	// Adding 0 turns -0 into 0.
+	return v + 0, err == nil && math.Abs(v) <= maxMagnitude
+}
+
+// isPlain reports whether strconv can judge a cell as it is, which is much faster than toPlain.
+func isPlain(cell string) bool {
+	return strings.Trim(cell, "0123456789.-") == "" && !strings.HasSuffix(cell, "-")
+}
+
+// toPlain spells a number with its sign first, a decimal point and no thousands marks.
+func toPlain(cell string, decimal byte) (plain string, ok bool) {
+	cell = plainSigns.Replace(cell)
+	if groupedBySpaces.MatchString(cell) {
+		cell = strings.ReplaceAll(cell, " ", "")
+	}
+	cell = signFirst(cell)
+	if decimal == ',' {
+		cell = swapMarks.Replace(cell)
+	}
+	if !withDecimalPoint.MatchString(cell) {
+		return "", false
+	}
+	return strings.ReplaceAll(cell, ",", ""), true
+}
+
+// signFirst rewrites the negative numbers of accountants, who put the sign last or use brackets.
+func signFirst(cell string) string {
+	if rest, ok := strings.CutSuffix(cell, "-"); ok {
+		return "-" + rest
+	}
+	if len(cell) > len("()") && cell[0] == '(' && cell[len(cell)-1] == ')' {
+		return "-" + cell[1:len(cell)-1]
+	}
+	return cell
 }
 
 // IsNumber reports whether a cell is a number with either decimal mark.
 func IsNumber(cell string) bool {
-	_, ok := Number(cell, '.')
-	if !ok {
-		_, ok = Number(cell, ',')
-	}
+	return fitsMark(cell, '.') || fitsMark(cell, ',')
+}
+
+func fitsMark(cell string, decimal byte) bool {
+	_, ok := Number(cell, decimal)
 	return ok
 }
 
-// Decimal returns the mark that the first telling cell shows, or 0. It also returns the
-// index of a cell such as 1,200 that either mark fits, or -1.
-func Decimal(cells []string) (mark byte, doubtful int) {
-	doubtful = -1
+// Decimal returns the decimal mark of the first cell that only one mark fits. If there is no such
+// cell, it returns 0 and the index of the first cell such as 1,200 that either mark fits, or -1.
+func Decimal(cells []string) (mark byte, ambiguous int) {
+	ambiguous = -1
 	for i, cell := range cells {
 		if !strings.ContainsAny(cell, ".,") {
 			continue
 		}
-		_, point := Number(cell, '.')
-		switch _, comma := Number(cell, ','); {
+		point := fitsMark(cell, '.')
+		comma := fitsMark(cell, ',')
+		switch {
 		case point && comma:
-			if doubtful < 0 {
-				doubtful = i
+			if ambiguous < 0 {
+				ambiguous = i
 			}
 		case point:
 			return '.', -1
@@ -79,5 +118,5 @@ func Decimal(cells []string) (mark byte, doubtful int) {
 			return ',', -1
 		}
 	}
-	return 0, doubtful
+	return 0, ambiguous
 }

@@ -19,9 +19,9 @@ type Sheet struct {
 	Separator string
 }
 
-// Row has no empty cells at its end.
+// Row is one line of a sheet. It has no empty cells at its end.
 type Row struct {
-	Line  int
+	Line  int // in the file, from 1
 	Cells []string
 }
 
@@ -33,7 +33,7 @@ func (r Row) Cell(column int) string {
 	return r.Cells[column]
 }
 
-// Fault names the place of an error.
+// Fault puts the file and the row in front of an error's message.
 func (s *Sheet) Fault(r Row, err error) error {
 	if s.Name != "" {
 		return fmt.Errorf("%s: sheet %q, row %d: %w", s.Path, s.Name, r.Line, err)
@@ -41,36 +41,50 @@ func (s *Sheet) Fault(r Row, err error) error {
 	return fmt.Errorf("%s:%d: %w", s.Path, r.Line, err)
 }
 
+// These are the first bytes of an xlsx file, and of an xls file or an encrypted xlsx file.
+const (
+	zipSignature = "PK\x03\x04"
+	oleSignature = "\xd0\xcf\x11\xe0"
+)
+
 // Parse returns a file's sheets, of which text has one. Text is split at the separator
-// that gives the most rows which are sensible.
-func Parse(path string, data []byte, sensible func(Row) bool) ([]*Sheet, error) {
+// that gives the most rows for which isData holds.
+func Parse(path string, data []byte, isData func(Row) bool) ([]*Sheet, error) {
 	switch {
-	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
+	case bytes.HasPrefix(data, []byte(zipSignature)):
 		return parseWorkbook(path, data)
-	case bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
+	case bytes.HasPrefix(data, []byte(oleSignature)):
 		return nil, fmt.Errorf("%s: this is an xls file, or has a password; save it as xlsx or CSV", path)
 	}
 	text, err := textfile.Decode(path, data)
 	if err != nil {
 		return nil, err
 	}
-	s, err := parseText(path, text, sensible)
+	s, err := parseText(path, text, isData)
 	return []*Sheet{s}, err
 }
 
-func (s *Sheet) add(line int, cells []string) {
+// addRow cleans some cells in place, and appends them as a row unless they are all empty.
+func (s *Sheet) addRow(line int, cells []string) {
 	for i, cell := range cells {
-		// Spreadsheets are kept from converting a cell by ="..." or by an apostrophe.
-		cell = strings.TrimSpace(cell)
-		if inner, ok := strings.CutPrefix(cell, `="`); ok {
-			cell = strings.TrimSuffix(inner, `"`)
-		}
-		cells[i] = strings.Trim(cell, "'\ufeff\u200b\x1a")
+		cells[i] = cleanCell(cell)
 	}
 	for len(cells) > 0 && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]
 	}
 	if len(cells) > 0 {
-		s.Rows = append(s.Rows, Row{line, cells})
+		s.Rows = append(s.Rows, Row{Line: line, Cells: cells})
 	}
+}
+
+// cleanCell strips a cell of spaces, of invisible characters, and of the ="..." or the apostrophe
+// by which an export keeps spreadsheets from converting the cell.
+func cleanCell(cell string) string {
+	// These are a byte order mark, a space of no width, and DOS's mark for the end of a file.
+	const invisible = "\ufeff\u200b\x1a"
+	cell = strings.TrimSpace(cell)
+	if inner, ok := strings.CutPrefix(cell, `="`); ok {
+		cell = strings.TrimSuffix(inner, `"`)
+	}
+	return strings.Trim(cell, "'"+invisible)
 }

@@ -10,38 +10,33 @@ import (
 
 // These bound what a small file can unpack to.
 const (
-	maxUnpacked = 512 << 20
-	maxCells    = 20_000_000
+	maxUnpackedBytes = 512 << 20
+	maxCells         = 20_000_000
 )
 
-// parseWorkbook reads the cells' values and not their formats, so a date comes as its
-// count of days.
-func parseWorkbook(path string, data []byte) (sheets []*Sheet, err error) {
-	options := excelize.Options{RawCellValue: true, UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: maxUnpacked}
-	book, err := excelize.OpenReader(bytes.NewReader(data), options)
+// readOptions ask for the cells' values and not their formats, so a date comes as its count of days.
+var readOptions = excelize.Options{
+	RawCellValue:      true,
+	UnzipSizeLimit:    maxUnpackedBytes,
+	UnzipXMLSizeLimit: maxUnpackedBytes,
+}
+
+// parseWorkbook reads all the worksheets of an xlsx file.
+func parseWorkbook(path string, data []byte) ([]*Sheet, error) {
+	book, err := excelize.OpenReader(bytes.NewReader(data), readOptions)
 	if err != nil {
 		return nil, fmt.Errorf("%s: this is no xlsx file that can be read: %w", path, err)
 	}
 	defer func() { _ = book.Close() }() // it is all in memory
-	if properties, err := book.GetWorkbookProps(); err == nil && properties.Date1904 != nil && *properties.Date1904 {
+	if countsFrom1904(book) {
 		return nil, fmt.Errorf("%s: this workbook counts its dates from 1904; save it as CSV", path)
 	}
-	cells := 0
+
+	var sheets []*Sheet
+	reader := workbookReader{book: book}
 	for _, name := range book.GetSheetList() {
 		s := &Sheet{Path: path, Name: name}
-		rows, err := book.Rows(name)
-		for line := 1; err == nil && rows.Next(); line++ {
-			var row []string
-			if row, err = rows.Columns(options); cells > maxCells {
-				err = errors.New("it has too many cells")
-			}
-			cells += len(row) + 1
-			s.add(line, row)
-		}
-		if err == nil {
-			err = errors.Join(rows.Error(), rows.Close())
-		}
-		if err != nil {
+		if err := reader.readRows(s); err != nil {
 			return nil, fmt.Errorf("%s: sheet %q: %w", path, name, err)
 		}
 		sheets = append(sheets, s)
@@ -50,4 +45,35 @@ func parseWorkbook(path string, data []byte) (sheets []*Sheet, err error) {
 		return nil, fmt.Errorf("%s: this archive holds no worksheet; give an xlsx or a CSV file", path)
 	}
 	return sheets, nil
+}
+
+func countsFrom1904(book *excelize.File) bool {
+	properties, err := book.GetWorkbookProps()
+	return err == nil && properties.Date1904 != nil && *properties.Date1904
+}
+
+// workbookReader reads worksheets, up to maxCells in all.
+type workbookReader struct {
+	book      *excelize.File
+	cellsRead int
+}
+
+// readRows fills a sheet with the rows of the worksheet of its name.
+func (r *workbookReader) readRows(s *Sheet) error {
+	rows, err := r.book.Rows(s.Name)
+	if err != nil {
+		return err
+	}
+	for line := 1; rows.Next(); line++ {
+		if r.cellsRead > maxCells {
+			return errors.New("it has too many cells")
+		}
+		cells, err := rows.Columns(readOptions)
+		if err != nil {
+			return err
+		}
+		r.cellsRead += len(cells) + 1 // an empty row counts too
+		s.addRow(line, cells)
+	}
+	return errors.Join(rows.Error(), rows.Close())
 }
