@@ -15,14 +15,27 @@ import (
 
 const cacheVersion = 1
 
-// cached is a series' file. It holds values before any rate, scale or offset.
-type cached struct {
+// cacheFile is what is stored of one series. It holds values before any rate, scale or offset.
+type cacheFile struct {
 	Version   int               `json:"version"`
 	Intervals []series.Interval `json:"intervals"`
 }
 
-// cachePath names a series' file by all that decides its values. It is empty if there is
-// no folder.
+// cacheDir returns the folder of the cache files: in the data folder, or else in the user's cache
+// folder. It is empty if there is neither.
+func cacheDir(dataDir string) string {
+	if dataDir != "" {
+		return filepath.Join(dataDir, "feeds")
+	}
+	userDir, err := os.UserCacheDir()
+	if err != nil {
+		return ""
+	}
+	return filepath.Join(userDir, "peerwatt", "feeds")
+}
+
+// cachePath names a series' file by a hash of its identity, which is all that decides its values.
+// The path is empty if there is no folder.
 func cachePath(dir, identity string) string {
 	if dir == "" {
 		return ""
@@ -30,25 +43,31 @@ func cachePath(dir, identity string) string {
 	return filepath.Join(dir, fmt.Sprintf("%.12x.json", sha256.Sum256([]byte(identity))))
 }
 
+// readCache returns nothing, and no error, if there is no file.
 func readCache(path string) ([]series.Interval, error) {
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
-	var c cached
-	if err := json.Unmarshal(data, &c); err != nil || c.Version != cacheVersion || series.CheckOrder(c.Intervals) != nil {
+	var file cacheFile
+	err = json.Unmarshal(data, &file)
+	if err != nil || file.Version != cacheVersion || series.CheckOrder(file.Intervals) != nil {
 		return nil, fmt.Errorf("%s is damaged, or of a later version", path)
 	}
-	return c.Intervals, nil
+	return file.Intervals, nil
 }
 
-// writeCache replaces a file whole.
+// writeCache replaces a file whole. With an empty path it writes nothing.
 func writeCache(path string, intervals []series.Interval) error {
-	data, err := json.Marshal(cached{cacheVersion, intervals})
-	if path == "" || err != nil {
+	data, err := json.Marshal(cacheFile{Version: cacheVersion, Intervals: intervals})
+	if err != nil {
 		return err
+	}
+	if path == "" {
+		return nil
 	}
 	if err := os.MkdirAll(filepath.Dir(path), 0o750); err != nil {
 		return err

@@ -236,7 +236,7 @@ func TestEachProviderHasItsOwnAddress(t *testing.T) {
 		"https://api.open-meteo.com/v1/forecast?":          {provider: "open-meteo"},
 		"https://customer-api.open-meteo.com/v1/forecast?": {provider: "open-meteo", token: "key"},
 	} {
-		if got := s.request(time.Time{}, time.Time{}); !strings.HasPrefix(got, want) {
+		if got := s.requestURL(time.Time{}, time.Time{}); !strings.HasPrefix(got, want) {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}

@@ -1,7 +1,7 @@
 package feed
 
 import (
-	"cmp"
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -9,59 +9,23 @@ import (
 	"net/http"
 	"net/url"
 	"strconv"
-	"strings"
 	"time"
 
-	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/internal/data/series"
 	"github.com/peerwatt/peerwatt/internal/platform/version"
 )
 
 const (
-	timeout      = 20 * time.Second
-	maxReplySize = 16 << 20
-	// ENTSO-E bans a client that asks too often for this long.
-	leastPenance = 10 * time.Minute
+	requestTimeout = 20 * time.Second
+	maxReplyBytes  = 16 << 20
+	// minRateLimitWait is the least wait after HTTP 429. ENTSO-E bans a client that asks too often
+	// for this long.
+	minRateLimitWait = 10 * time.Minute
+	// maxRetryAfter is the longest wait that a reply can ask for.
+	maxRetryAfter = day
 )
 
-// service is one place to ask. Series that differ only in their scale share it.
-type service struct {
-	provider, zone, url, token string
-	location                   config.Location
-}
-
-// request returns the URL of the data for some time.
-func (s service) request(from, to time.Time) string {
-	const day, minute = time.DateOnly, "200601021504"
-	from, to = from.UTC(), to.UTC()
-	var address string
-	var query url.Values
-	switch s.provider {
-	case "entsoe":
-		address, query = "https://web-api.tp.entsoe.eu/api", url.Values{
-			"securityToken": {s.token}, "documentType": {"A44"}, "in_Domain": {s.zone}, "out_Domain": {s.zone},
-			"periodStart": {from.Format(minute)}, "periodEnd": {to.Format(minute)},
-			// Without this, some zones' replies hold the intraday auctions too.
-			"contract_MarketAgreement.type": {"A01"},
-		}
-	case "energy-charts":
-		address, query = "https://api.energy-charts.info/price", url.Values{"bzn": {s.zone}, "start": {fmt.Sprint(from.Unix())}, "end": {fmt.Sprint(to.Unix())}}
-	case "awattar":
-		address = "https://api.awattar." + strings.ToLower(s.zone) + "/v1/marketdata"
-		query = url.Values{"start": {fmt.Sprint(from.UnixMilli())}, "end": {fmt.Sprint(to.UnixMilli())}}
-	default:
-		address, query = "https://api.open-meteo.com/v1/forecast", url.Values{
-			"latitude": {fmt.Sprint(s.location.Latitude)}, "longitude": {fmt.Sprint(s.location.Longitude)},
-			"hourly": {"shortwave_radiation,temperature_2m"}, "timeformat": {"unixtime"}, "start_date": {from.Format(day)}, "end_date": {to.Format(day)},
-		}
-		if s.token != "" {
-			address, query["apikey"] = "https://customer-api.open-meteo.com/v1/forecast", []string{s.token}
-		}
-	}
-	return cmp.Or(s.url, address) + "?" + query.Encode()
-}
-
-// refusal is a reply that asks not to be asked again for some time.
+// refusal is a reply with an error status, which may ask not to be asked again for some time.
 type refusal struct {
 	error
 	wait time.Duration
@@ -69,52 +33,67 @@ type refusal struct {
 
 // fetch asks once. No error holds the URL or the token.
 func (s service) fetch(ctx context.Context, from, to time.Time) (series.File, error) {
-	ctx, cancel := context.WithTimeout(ctx, timeout)
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, s.request(from, to), nil)
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, s.requestURL(from, to), nil)
 	if err != nil {
 		return nil, fmt.Errorf("%s: its url is not valid", s.provider)
 	}
 	request.Header.Set("User-Agent", "peerwatt/"+version.String())
 	response, err := http.DefaultClient.Do(request)
-	var body []byte
-	if err == nil {
-		body, err = io.ReadAll(io.LimitReader(response.Body, maxReplySize))
-		_ = response.Body.Close() // it was only read
+	if err != nil {
+		return nil, s.transportError(err)
 	}
-	if errors.Is(err, context.DeadlineExceeded) {
-		return nil, fmt.Errorf("%s does not answer in time", s.provider)
-	} else if err != nil {
-		if wrapped, ok := errors.AsType[*url.Error](err); ok {
-			err = wrapped.Err
-		}
-		return nil, fmt.Errorf("%s: %w", s.provider, err)
+	body, err := io.ReadAll(io.LimitReader(response.Body, maxReplyBytes))
+	_ = response.Body.Close() // it was only read
+	if err != nil {
+		return nil, s.transportError(err)
 	}
 
-	if s.token != "" {
-		body = []byte(strings.ReplaceAll(string(body), s.token, "..."))
+	if s.token != "" { // a reply may quote the request, and an error the reply
+		body = bytes.ReplaceAll(body, []byte(s.token), []byte("..."))
 	}
-	file, err := series.ParseReply(s.provider, body)
-	if response.StatusCode == http.StatusOK {
-		return file, err
+	if response.StatusCode != http.StatusOK {
+		return nil, s.refusal(response, body)
 	}
-	failure := fmt.Errorf("%s answers HTTP %d %s", s.provider, response.StatusCode, http.StatusText(response.StatusCode))
-	if reason, ok := errors.AsType[series.Reason](err); ok {
+	return series.ParseReply(s.provider, body)
+}
+
+// transportError words the failure of a connection without the URL, which may hold the token.
+func (s service) transportError(err error) error {
+	if errors.Is(err, context.DeadlineExceeded) {
+		return fmt.Errorf("%s does not answer in time", s.provider)
+	}
+	if withURL, ok := errors.AsType[*url.Error](err); ok {
+		err = withURL.Err
+	}
+	return fmt.Errorf("%s: %w", s.provider, err)
+}
+
+// refusal words a reply with an error status, and adds the service's reason if the body has one.
+func (s service) refusal(response *http.Response, body []byte) refusal {
+	status := response.StatusCode
+	failure := fmt.Errorf("%s answers HTTP %d %s", s.provider, status, http.StatusText(status))
+	_, parseErr := series.ParseReply(s.provider, body)
+	if reason, ok := errors.AsType[series.Reason](parseErr); ok {
 		failure = fmt.Errorf("%w: %w", failure, reason)
 	}
 	wait := retryAfter(response.Header)
-	if response.StatusCode == http.StatusTooManyRequests {
-		wait = max(wait, leastPenance)
+	if status == http.StatusTooManyRequests {
+		wait = max(wait, minRateLimitWait)
 	}
-	return nil, refusal{failure, wait}
+	return refusal{error: failure, wait: wait}
 }
 
-// retryAfter returns the wait that a reply asks for, in seconds or by a date, up to a day.
+// retryAfter returns the wait that a reply asks for, in seconds or by a date.
 func retryAfter(header http.Header) time.Duration {
-	seconds, _ := strconv.Atoi(header.Get("Retry-After"))
-	until, untilErr := http.ParseTime(header.Get("Retry-After"))
-	if now, err := http.ParseTime(header.Get("Date")); err == nil && untilErr == nil {
-		return min(until.Sub(now), day)
+	asked := header.Get("Retry-After")
+	until, untilErr := http.ParseTime(asked)
+	sent, sentErr := http.ParseTime(header.Get("Date"))
+	if untilErr == nil && sentErr == nil {
+		return min(until.Sub(sent), maxRetryAfter)
 	}
-	return time.Duration(min(max(seconds, 0), 86400)) * time.Second
+	const maxSeconds = int(maxRetryAfter / time.Second)
+	seconds, _ := strconv.Atoi(asked) // no number means no wait
+	return time.Duration(min(max(seconds, 0), maxSeconds)) * time.Second
 }
