@@ -8,20 +8,18 @@ import (
 	"github.com/peerwatt/peerwatt/internal/data/loadforecast"
 )
 
-const week = 7 * day
-
 // Learner is a Forecast whose learned demands follow what has been measured. It is not safe
 // for concurrent use.
 type Learner struct {
 	forecast *Forecast
 	history  loadforecast.History
-	// models holds one for each learned series, which is nil until its first forecast.
+	// models holds a model for each learned series, by its name. A model is nil until its first forecast.
 	models map[string]*loadforecast.Model
 }
 
-// Learner starts from a history, and goes on adding to it.
+// Learner returns a Learner that starts from a history, and goes on adding to it.
 func (f *Forecast) Learner(history loadforecast.History) *Learner {
-	l := &Learner{f, history, map[string]*loadforecast.Model{}}
+	l := &Learner{forecast: f, history: history, models: map[string]*loadforecast.Model{}}
 	for _, in := range f.inputs {
 		if in.learned {
 			l.models[in.name] = nil
@@ -36,7 +34,7 @@ func (l *Learner) Learns(name string) bool {
 	return learned
 }
 
-// Learn takes measurements, and returns those that it has a use for.
+// Learn takes measurements, and returns the ones of learned series. It filters samples in place.
 func (l *Learner) Learn(samples []loadforecast.Sample) []loadforecast.Sample {
 	samples = slices.DeleteFunc(samples, func(s loadforecast.Sample) bool { return !l.Learns(s.Series) })
 	l.history.Add(samples...)
@@ -48,10 +46,11 @@ func (l *Learner) Learn(samples []loadforecast.Sample) []loadforecast.Sample {
 	return samples
 }
 
-// Steps is that of a Forecast. Of a learned demand's file it uses only what lies before the
-// first time that it was asked for.
+// Steps is like Forecast.Steps, with each learned demand forecast by its model. Of a learned
+// demand's file it uses only what lies before the first time that it was asked for.
 func (l *Learner) Steps(times []time.Time) (steps []Step, warnings []string, err error) {
-	if steps, warnings, err = l.forecast.Steps(times); err != nil || len(steps) == 0 {
+	steps, warnings, err = l.forecast.Steps(times)
+	if err != nil || len(steps) == 0 {
 		return nil, nil, err
 	}
 	samples := make([]loadforecast.Sample, len(steps))
@@ -59,44 +58,57 @@ func (l *Learner) Steps(times []time.Time) (steps []Step, warnings []string, err
 		if !in.learned {
 			continue
 		}
-		_, guesses := in.source.(pattern)
-		for i, s := range steps {
-			if samples[i] = (loadforecast.Sample{From: s.From, To: s.To, Value: math.NaN(), Temperature: s.Temperature}); guesses {
-				samples[i].Value = *in.field(&s)
-			}
-			if l.forecast.site.Weather.Temperature == nil {
-				samples[i].Temperature = math.NaN()
-			}
+		for i := range steps {
+			samples[i] = l.sampleToForecast(in, &steps[i])
 		}
 		l.model(in, times[0]).Forecast(samples)
 		for i, s := range samples {
-			field := in.field(&steps[i])
-			switch {
-			case !math.IsNaN(s.Value):
-				*field = s.Value
-			case in.name == loadforecast.LoadFactor:
-				*field = 1
-			default:
-				*field = 0
-			}
-			if isHeat(in.name) { // an export may hold a meter's noise below zero
-				*field = max(*field, 0)
-			}
+			*in.field(&steps[i]) = usableDemand(in.name, s.Value)
 		}
 	}
 	return steps, warnings, nil
 }
 
+// sampleToForecast returns what a model is told of a step: its times, its temperature if the site
+// has any, and a first guess if the demand has a pattern.
+func (l *Learner) sampleToForecast(in input, s *Step) loadforecast.Sample {
+	sample := loadforecast.Sample{From: s.From, To: s.To, Value: math.NaN(), Temperature: math.NaN()}
+	if _, isPattern := in.source.(pattern); isPattern {
+		sample.Value = *in.field(s)
+	}
+	if l.forecast.site.Weather.Temperature != nil {
+		sample.Temperature = s.Temperature
+	}
+	return sample
+}
+
+// usableDemand turns a model's forecast, which is NaN while it knows nothing, into a value to plan with.
+func usableDemand(name string, value float64) float64 {
+	switch {
+	case math.IsNaN(value) && name == loadforecast.LoadFactor:
+		return 1
+	case math.IsNaN(value):
+		return 0
+	case isHeat(name): // a demand's file may hold a meter's noise below zero
+		return max(value, 0)
+	}
+	return value
+}
+
+// model returns a series' model. The first call builds it from the series' file, up to the first
+// measurement or else up to now, and from the measurements.
 func (l *Learner) model(in input, now time.Time) *loadforecast.Model {
-	if l.models[in.name] != nil {
-		return l.models[in.name]
+	if m := l.models[in.name]; m != nil {
+		return m
 	}
-	m, measured := loadforecast.NewModel(l.forecast.site.Timezone), l.history[in.name]
-	if len(measured) > 0 {
-		now = measured[0].From
-	}
-	if file, ok := in.source.(export); ok {
-		l.seed(m, in, file, now.Truncate(time.Hour))
+	m := loadforecast.NewModel(l.forecast.site.Timezone)
+	measured := l.history[in.name]
+	if file, ok := in.source.(demandFile); ok {
+		until := now
+		if len(measured) > 0 {
+			until = measured[0].From
+		}
+		l.seed(m, in, file, until.Truncate(time.Hour))
 	}
 	for _, s := range measured {
 		m.Observe(s)
@@ -105,55 +117,43 @@ func (l *Learner) model(in input, now time.Time) *loadforecast.Model {
 	return m
 }
 
-// seed gives a model a meter's export as the weeks before some time.
-func (l *Learner) seed(m *loadforecast.Model, in input, file export, until time.Time) {
+// seed gives a model a demand's file as the weeks before some time.
+func (l *Learner) seed(m *loadforecast.Model, in input, file demandFile, until time.Time) {
+	const daysPerWeek = 7
 	first, last := file.Span()
-	zone, weeks := l.forecast.site.Timezone, file.weeksBack(until.Add(-time.Hour))
+	daysBack := daysPerWeek * file.weeksBack(until.Add(-time.Hour))
 	for to := until; until.Sub(to) < loadforecast.Memory; to = to.Add(-time.Hour) {
 		from := to.Add(-time.Hour)
-		then := from.In(zone).AddDate(0, 0, -7*weeks)
-		if then.Before(first) || then.Add(time.Hour).After(last) {
+		// Going back by the calendar keeps the local time of day across a clock change.
+		fileFrom := from.In(l.forecast.site.Timezone).AddDate(0, 0, -daysBack)
+		fileTo := fileFrom.Add(time.Hour)
+		if fileFrom.Before(first) || fileTo.After(last) {
 			continue
 		}
-		if value, _, err := file.Mean(then, then.Add(time.Hour)); err == nil {
-			m.Observe(loadforecast.Sample{From: from, To: to, Value: in.scaled(value), Temperature: l.forecast.temperature(then)})
+		value, _, err := file.Mean(fileFrom, fileTo)
+		if err != nil { // the file has a long gap here
+			continue
 		}
+		m.Observe(loadforecast.Sample{
+			From:        from,
+			To:          to,
+			Value:       in.scaled(value),
+			Temperature: l.forecast.recordedTemperature(fileFrom, fileTo),
+		})
 	}
 }
 
-// temperature returns that of an hour from a file, or NaN.
-func (f *Forecast) temperature(from time.Time) float64 {
+// recordedTemperature returns the mean between two times, or NaN unless the site has a file of
+// temperatures that covers them.
+func (f *Forecast) recordedTemperature(from, to time.Time) float64 {
 	for _, in := range f.inputs {
-		if file, ok := in.source.(recorded); ok && in.spec == f.site.Weather.Temperature {
-			if value, _, err := file.mean(from, from, from.Add(time.Hour)); err == nil {
-				return in.scaled(value)
-			}
+		file, isFile := in.source.(recorded)
+		if !isFile || in.spec != f.site.Weather.Temperature {
+			continue
+		}
+		if value, _, err := file.mean(from, from, to); err == nil {
+			return in.scaled(value)
 		}
 	}
 	return math.NaN()
-}
-
-// export is the file of a learned demand, which may be old or have gaps.
-type export struct{ recorded }
-
-// weeksBack returns how many weeks before a time the file has its like: none, whole years
-// for the same season, or else the fewest.
-func (e export) weeksBack(t time.Time) int {
-	const year, enough = 52, 2 * week
-	first, last := e.Span()
-	if t.Before(last) {
-		return 0
-	}
-	weeks := int(t.Sub(last)/week) + 1
-	if years := (weeks + year - 1) / year * year; weeks > 2 && t.Add(-time.Duration(years)*week).Sub(first) >= enough {
-		return years
-	}
-	return weeks
-}
-
-// mean is what an emulated hub plays. It is zero where the file has nothing like the time.
-func (e export) mean(_, from, to time.Time) (float64, string, error) {
-	shift := -time.Duration(e.weeksBack(from)) * week
-	value, _, _ := e.recorded.mean(from.Add(shift), from.Add(shift), to.Add(shift))
-	return value, "", nil
 }

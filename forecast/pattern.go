@@ -6,8 +6,6 @@ import (
 	"github.com/peerwatt/peerwatt/config"
 )
 
-const day = 24 * time.Hour
-
 // pattern is a series that repeats every local day. A constant is one too.
 type pattern struct {
 	spec *config.Series
@@ -25,13 +23,15 @@ func (p pattern) mean(_, from, to time.Time) (float64, string, error) {
 	return mean, "", nil
 }
 
-// at returns the value at a local time, and for how long at least it holds.
+// at returns the value at a local time, and for how long at least it holds: until midnight, the
+// next edge of a period, or a clock change.
 func (p pattern) at(t time.Time) (value float64, lasts time.Duration) {
 	_, offset := t.Zone()
 	wall := t.Add(time.Duration(offset) * time.Second)
 	timeOfDay := wall.Sub(wall.Truncate(day))
 
-	value, lasts = p.spec.Default, day-timeOfDay
+	value = p.spec.Default
+	lasts = day - timeOfDay
 	for _, period := range p.spec.Periods {
 		if period.Contains(timeOfDay) {
 			value = period.Value

@@ -1,0 +1,107 @@
+package forecast
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/peerwatt/peerwatt/config"
+	"github.com/peerwatt/peerwatt/internal/data/loadforecast"
+	"github.com/peerwatt/peerwatt/internal/data/series"
+)
+
+// source is a quantity over time, before the site's scale and offset.
+type source interface {
+	// mean averages over an interval, for a plan that begins at planStart. The note
+	// says what stood in for missing data, if anything did.
+	mean(planStart, from, to time.Time) (value float64, note string, err error)
+}
+
+// input is one series of the site file, and its place in a Step.
+type input struct {
+	// key is the series' place in the site file, such as hubs[0].heat.
+	key string
+	// name, such as hub/barn/heat, stays the same when hubs are added. It is also the series' topic.
+	name string
+	// spec and source are nil for a demand that is only learned.
+	spec     *config.Series
+	source   source
+	quantity series.Quantity
+	// field points to the series' value in a step.
+	field   func(s *Step) *float64
+	learned bool
+}
+
+// scaled applies the site's exchange rate, scale and offset to a value of the source.
+func (in input) scaled(value float64) float64 {
+	return value*cmp.Or(in.spec.ExchangeRate, 1)*in.spec.Scale + in.spec.Offset
+}
+
+// listInputs lists a site's series, still without their sources.
+func listInputs(site *config.Site) []input {
+	return append(priceAndWeatherInputs(site), demandInputs(site)...)
+}
+
+// priceAndWeatherInputs lists the prices and the weather that the site gives.
+func priceAndWeatherInputs(site *config.Site) (inputs []input) {
+	add := func(key string, spec *config.Series, quantity series.Quantity, field func(*Step) *float64) {
+		if spec == nil {
+			return
+		}
+		name := strings.ReplaceAll(key, ".", "/")
+		inputs = append(inputs, input{key: key, name: name, spec: spec, quantity: quantity, field: field})
+	}
+	add("prices.buy", site.Prices.Buy, series.Price, func(s *Step) *float64 { return &s.Buy })
+	add("prices.sell", site.Prices.Sell, series.Price, func(s *Step) *float64 { return &s.Sell })
+	add("prices.gas", site.Prices.Gas, series.Price, func(s *Step) *float64 { return &s.Gas })
+	add("weather.irradiance", site.Weather.Irradiance, series.Irradiance,
+		func(s *Step) *float64 { return &s.Irradiance })
+	add("weather.temperature", site.Weather.Temperature, series.Temperature,
+		func(s *Step) *float64 { return &s.Temperature })
+	return inputs
+}
+
+// demandInputs lists the feeder's load factor, and the demands of the hubs that are not private.
+// A demand that the site does not give is learned.
+func demandInputs(site *config.Site) (inputs []input) {
+	add := func(in input) {
+		in.learned = in.spec == nil || in.spec.Learn
+		inputs = append(inputs, in)
+	}
+	if site.Feeder != nil {
+		add(input{
+			key:      "feeder.load_factor",
+			name:     loadforecast.LoadFactor,
+			spec:     site.Feeder.LoadFactor,
+			quantity: series.Factor,
+			field:    func(s *Step) *float64 { return &s.LoadFactor },
+		})
+	}
+	for h, hub := range site.Hubs {
+		if hub.Private {
+			continue
+		}
+		add(input{
+			key:      hubKey(h, "electricity"),
+			name:     loadforecast.Electricity(hub.Name),
+			spec:     hub.Electricity,
+			quantity: series.Power,
+			field:    func(s *Step) *float64 { return &s.Hubs[h].ElectricityKW },
+		})
+		add(input{
+			key:      hubKey(h, "heat"),
+			name:     loadforecast.Heat(hub.Name),
+			spec:     hub.Heat,
+			quantity: series.Power,
+			field:    func(s *Step) *float64 { return &s.Hubs[h].HeatKW },
+		})
+	}
+	return inputs
+}
+
+// hubKey returns the place of a hub's key in the site file.
+func hubKey(index int, key string) string { return fmt.Sprintf("hubs[%d].%s", index, key) }
+
+// isHeat reports whether a series is a heat demand, which no plan can have negative.
+func isHeat(name string) bool { return strings.HasSuffix(name, "/heat") }
