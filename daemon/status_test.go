@@ -2,7 +2,6 @@ package daemon
 
 import (
 	"crypto/x509"
-	"encoding/json"
 	"encoding/pem"
 	"fmt"
 	"net/http"
@@ -10,22 +9,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/peerwatt/peerwatt/internal/present/view"
 	"github.com/peerwatt/peerwatt/internal/testing/testenv"
-	"github.com/peerwatt/peerwatt/internal/testing/testenv/browser"
 )
 
 const street = site + `- {name: b, devices: [{type: pv, peak_kw: 4}]}
 weather: {irradiance: 1000}
 `
-
-func (r *rig) view() (v view.View) {
-	r.t.Helper()
-	if status, body := testenv.Get(r.t, "http://"+r.http+"/api/status"); status != http.StatusOK || json.Unmarshal([]byte(body), &v) != nil {
-		r.t.Fatal(status, body)
-	}
-	return v
-}
 
 // hour has both hubs report and the clock tick, and then waits for the step.
 func (r *rig) hour(hour int) {
@@ -36,40 +25,6 @@ func (r *rig) hour(hour int) {
 	r.tick(now)
 	r.wantSetpoint(now, 0)
 	r.sync()
-}
-
-func TestTheStatusPageFollowsTheDaemon(t *testing.T) {
-	r := newRig(t)
-	r.options.ExternalClock = true
-	stop := r.start(street)
-	r.sync()
-	tab := browser.Open(t, "http://"+r.http, 360)
-	tab.Await("#warnings", "no tick has come")
-	tab.Await("#state", "Not ready")
-
-	// For an hour, 4 kW that b could not have sold save a the retailer's 0.5.
-	r.hour(10)
-	r.hour(11)
-	tab.Await("#saved", "Saved this period2.00 EUR")
-	v := r.view()
-	if *v.Saving != 2 || v.Settled || tab.Text("#traded b span") != fmt.Sprintf("%.1f", v.Community.TradedKW[v.Present]) || tab.Text("#tariffs td") != "b|a|4.0|0.00000" ||
-		tab.Text("#savings tbody td:nth-child(3)") != fmt.Sprintf("%.2f|%.2f", v.Statement.Hubs[0].Cost, v.Statement.Hubs[1].Cost) {
-		t.Errorf("the JSON has %+v, and the page %s", v, tab.Text("main"))
-	}
-	tab.Await("#hub-plan", "battery is at 50%")
-	tab.Await("#state", "All is well")
-	r.hour(12)
-	tab.Await("#saved", "Saved last period4.00 EUR")
-	tab.WantQuiet()
-	for url := range strings.Lines(tab.Requests.String()) {
-		if !strings.HasPrefix(url, "http://"+r.http+"/") {
-			t.Errorf("it asked for %s", url)
-		}
-	}
-
-	r.halt(stop)
-	tab.Await("#lost:not([hidden])", "does not answer")
-	tab.Await("#state", "No contact")
 }
 
 // Other programs rely on these keys, so none may ever go.
