@@ -35,6 +35,13 @@ var (
 
 const faultTopics = wire.Topics("my-community")
 
+// faultSite is the starter site with short periods. With discovery on, the daemon ends each step
+// by publishing the hubs' summaries, whether or not it has sent setpoints.
+func faultSite() string {
+	changes := strings.NewReplacer(`"@monthly"`, "6h", "replan: 1h", "replan: 3h", "policy: loss-aware}", "floor: 0.002}")
+	return changes.Replace(starterSite) + "mqtt: {discovery: homeassistant}\n"
+}
+
 // ordeal plays the starter site's hubs against a daemon that it mistreats.
 type ordeal struct {
 	*rand.Rand
@@ -62,12 +69,17 @@ type ordeal struct {
 	commanded time.Time                // the end of the latest setpoint
 	latest    map[string]wire.Setpoint // by topic, since the last restart
 	faults    map[string]int
+
+	// ledgerFailing is set while the daemon's latest health says that it cannot write the ledger.
+	ledgerFailing bool
+	// unrecordedSteps counts the steps that the daemon has ended in that state.
+	unrecordedSteps int
 }
 
 func TestFaultsLoseNothingAndBillNothingTwice(t *testing.T) {
 	o := &ordeal{
 		Rand: rand.New(rand.NewPCG(*faultSeed, 0)), t: t, data: t.TempDir(), broker: testenv.FreeAddress(t), now: testenv.Time(t, "2025-06-01T22:00:00Z"),
-		site:  testenv.File(t, "site.yaml", strings.NewReplacer(`"@monthly"`, "6h", "replan: 1h", "replan: 3h", "policy: loss-aware}", "floor: 0.002}").Replace(starterSite)),
+		site:  testenv.File(t, "site.yaml", faultSite()),
 		truth: map[string]float64{}, recorded: map[string]bool{}, setpoints: map[string]string{}, latest: map[string]wire.Setpoint{}, faults: map[string]int{},
 	}
 	var err error
@@ -119,9 +131,13 @@ func TestFaultsLoseNothingAndBillNothingTwice(t *testing.T) {
 func (o *ordeal) startBroker() {
 	o.stopBroker = testenv.Mosquitto(o.t, o.broker)
 	o.client = mqtttest.Connect(o.t, "tcp://"+o.broker)
-	o.heard, o.read = o.client.Record(faultTopics.Setpoint(wire.AnyHub), "flush"), 0
+	o.heard = o.client.Record(faultTopics.Setpoint(wire.AnyHub), faultTopics.Health(), o.stepEndTopic(), "flush")
+	o.read = 0
 	clear(o.latest)
 }
+
+// stepEndTopic carries one message at the end of each step.
+func (o *ordeal) stepEndTopic() string { return faultTopics.Summary(o.community.Hubs[0].Name) }
 
 func (o *ordeal) startDaemon() {
 	o.floor = o.now
@@ -189,11 +205,7 @@ func (o *ordeal) fillDisk() {
 	}
 	limit(0)
 	for left := o.IntN(3); ; left-- {
-		o.report()
-		o.log.Await(o.t, "the ledger cannot be written")
-		if time.Sleep(20 * time.Millisecond); o.listen() {
-			o.t.Fatalf("setpoints for %v went out unrecorded", o.now)
-		}
+		o.wantStepWithoutSetpoints()
 		if left == 0 {
 			break
 		}
@@ -204,6 +216,23 @@ func (o *ordeal) fillDisk() {
 		o.startDaemon()
 	}
 	o.faults["full disks"]++
+}
+
+// wantStepWithoutSetpoints reports, and waits until the daemon has ended a step that it could not
+// record. Setpoints, health and summaries share the daemon's connection and keep their order, so
+// any setpoint of that step would have come by then.
+func (o *ordeal) wantStepWithoutSetpoints() {
+	before := o.unrecordedSteps
+	o.report()
+	testenv.Eventually(o.t, "the daemon ends a step that it cannot record", func() bool {
+		o.listen()
+		return o.unrecordedSteps > before
+	})
+	for topic, s := range o.latest {
+		if s.Holds(o.now) {
+			o.t.Fatalf("a setpoint for %v went out unrecorded, on %s", o.now, topic)
+		}
+	}
 }
 
 func (o *ordeal) advance() {
@@ -245,34 +274,48 @@ func (o *ordeal) answered() {
 	}
 }
 
-// listen checks the setpoints that have come, and reports whether all hubs have
-// one that holds.
+// listen takes in the messages that have come, and reports whether all hubs have
+// a setpoint that holds.
 func (o *ordeal) listen() (complete bool) {
 	text := o.heard.String()
 	for line := range strings.Lines(text[o.read:]) {
 		topic, payload, _ := strings.Cut(line, " ")
-		var s wire.Setpoint
-		if topic == "flush" {
-			continue
+		switch topic {
+		case "flush":
+		case faultTopics.Health():
+			o.ledgerFailing = strings.Contains(payload, "the ledger cannot be written")
+		case o.stepEndTopic():
+			if o.ledgerFailing {
+				o.unrecordedSteps++
+			}
+		default:
+			o.followSetpoint(topic, payload)
 		}
-		if err := json.Unmarshal([]byte(payload), &s); err != nil || !s.ValidUntil.After(o.floor) {
-			o.t.Fatalf("at %v this came, with the error %v: %s", o.floor, err, line)
-		}
-		key := fmt.Sprint(topic, s.Sequence)
-		if earlier, seen := o.setpoints[key]; seen && earlier != payload {
-			o.t.Fatalf("one step was commanded twice:\n%s%s", earlier, payload)
-		}
-		if o.setpoints[key], o.latest[topic] = payload, s; s.ValidFrom.After(o.floor) {
-			o.floor = s.ValidFrom
-		}
-		o.commanded = s.ValidUntil
-		o.hubs.Command(o.community.HubIndex(faultTopics.Hub(topic)), s)
 	}
 	o.read, complete = len(text), true
 	for _, h := range o.community.Hubs {
 		complete = complete && o.latest[faultTopics.Setpoint(h.Name)].Holds(o.now)
 	}
 	return complete
+}
+
+// followSetpoint checks a setpoint, and passes it on to its hub.
+func (o *ordeal) followSetpoint(topic, payload string) {
+	var s wire.Setpoint
+	if err := json.Unmarshal([]byte(payload), &s); err != nil || !s.ValidUntil.After(o.floor) {
+		o.t.Fatalf("at %v this came, with the error %v: %s %s", o.floor, err, topic, payload)
+	}
+	key := fmt.Sprint(topic, s.Sequence)
+	if earlier, seen := o.setpoints[key]; seen && earlier != payload {
+		o.t.Fatalf("one step was commanded twice:\n%s%s", earlier, payload)
+	}
+	o.setpoints[key] = payload
+	o.latest[topic] = s
+	if s.ValidFrom.After(o.floor) {
+		o.floor = s.ValidFrom
+	}
+	o.commanded = s.ValidUntil
+	o.hubs.Command(o.community.HubIndex(faultTopics.Hub(topic)), s)
 }
 
 // audit reads a copy of the ledger, so that recovering it is left to the daemon.
