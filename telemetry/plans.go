@@ -1,60 +1,100 @@
 package telemetry
 
 import (
-	"maps"
 	"time"
 
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
 	"github.com/peerwatt/peerwatt/internal/clearing/plan"
+	"github.com/peerwatt/peerwatt/internal/model/hub"
 	"github.com/peerwatt/peerwatt/internal/present/influxschema"
-	"github.com/peerwatt/peerwatt/internal/transport/wire"
 	"github.com/peerwatt/peerwatt/market"
 )
 
-// Plan logs a plan, or the failure to make one if p is nil. Each step stands at
-// its own time, so a later plan overwrites an earlier one.
-func (r *Recorder) Plan(at time.Time, p *market.Outcome, took time.Duration) {
+// Plan logs a plan, or the failure to make one if outcome is nil. Each step's points have the
+// step's own time, so a later plan overwrites an earlier one.
+func (r *Recorder) Plan(at time.Time, outcome *market.Outcome, took time.Duration) {
 	if r == nil {
 		return
 	}
-	f := fields{influxschema.Seconds: took.Seconds(), influxschema.Failed: flag(p == nil)}
-	defer r.add(influxschema.Solver, at, tags{}, f)
-	if p == nil {
-		return
+	if outcome != nil {
+		r.addHorizon(outcome)
+		if !outcome.KeptRates {
+			r.addTariffRates(outcome)
+		}
 	}
-	f[influxschema.Solves], f[influxschema.Iterations] = float64(p.Effort.Solves), float64(p.Effort.Iterations)
-	f[influxschema.Inaccurate], f[influxschema.Warnings] = float64(p.Effort.Inaccurate), float64(len(p.Warnings))
+	r.add(influxschema.Solver, at, tags{}, solverFields(outcome, took))
+}
 
-	if p.Effort.Rounds != nil {
-		f[influxschema.Rounds], f[influxschema.Clearings] = float64(p.Effort.TotalRounds()), float64(len(p.Effort.Rounds)-1)
-	}
-
-	hubs := r.community.Hubs
-	for i, step := range p.Traded.Steps {
-		entry := plan.NewStep(r.community, step, p.Baseline.Steps[i], p.Rates)
-		planned := ledger.AsPlanned(entry)
+// addHorizon logs the hubs, the feeder, the forecast and the devices in each step of a plan.
+func (r *Recorder) addHorizon(outcome *market.Outcome) {
+	for i, step := range outcome.Traded.Steps {
+		planned := ledger.AsPlanned(plan.NewStep(r.community, step, outcome.Baseline.Steps[i], outcome.Rates))
 		planned.Flow = step.Flow
-		r.step(planned, false)
+		r.addPlannedStep(planned)
+
 		r.add(influxschema.Forecast, step.From, tags{}, fields{
-			influxschema.Buy: step.Buy, influxschema.Sell: step.Sell, influxschema.Gas: step.Gas,
-			influxschema.Irradiance: step.Irradiance, influxschema.Temperature: step.Temperature, influxschema.LoadFactor: step.LoadFactor,
+			influxschema.Buy:         step.Buy,
+			influxschema.Sell:        step.Sell,
+			influxschema.Gas:         step.Gas,
+			influxschema.Irradiance:  step.Irradiance,
+			influxschema.Temperature: step.Temperature,
+			influxschema.LoadFactor:  step.LoadFactor,
 		})
 		for h, operations := range step.Operations {
-			for d, device := range hubs[h].Devices {
-				op := operations[d]
-				r.add(influxschema.PlanDevice, step.From, tags{influxschema.ByHub: hubs[h].Name, influxschema.ByDevice: device.Name}, known(maps.All(map[string]wire.Number{
-					influxschema.ElectricKW: {Value: op.ElectricKW, Known: device.Electric}, influxschema.HeatKW: {Value: op.HeatKW, Known: device.Heat},
-					influxschema.GasKW: {Value: op.GasKW, Known: device.Gas}, influxschema.SOC: {Value: op.SOC, Known: device.Store},
-				})))
-			}
+			r.addPlannedDevices(step.From, r.community.Hubs[h], operations)
 		}
 	}
-	if p.KeptRates {
-		return
+}
+
+// addPlannedDevices logs one operation for each of a hub's devices, with the fields that apply to the device.
+func (r *Recorder) addPlannedDevices(at time.Time, h *hub.Hub, operations []hub.Operation) {
+	for d, device := range h.Devices {
+		operation := operations[d]
+		values := fields{}
+		if device.Electric {
+			values[influxschema.ElectricKW] = operation.ElectricKW
+		}
+		if device.Heat {
+			values[influxschema.HeatKW] = operation.HeatKW
+		}
+		if device.Gas {
+			values[influxschema.GasKW] = operation.GasKW
+		}
+		if device.Store {
+			values[influxschema.SOC] = operation.SOC
+		}
+		r.add(influxschema.PlanDevice, at, deviceTags(h.Name, device.Name), values)
 	}
-	for b, rates := range p.Rates {
+}
+
+// addTariffRates logs the rate of each pair of hubs once, at the start of the plan.
+func (r *Recorder) addTariffRates(outcome *market.Outcome) {
+	hubs := r.community.Hubs
+	for b, rates := range outcome.Rates {
 		for a := range b {
-			r.add(influxschema.Tariff, p.Traded.Steps[0].From, tags{influxschema.ByA: hubs[a].Name, influxschema.ByB: hubs[b].Name}, fields{influxschema.Rate: rates[a]})
+			pair := tags{influxschema.ByA: hubs[a].Name, influxschema.ByB: hubs[b].Name}
+			r.add(influxschema.Tariff, outcome.Traded.Steps[0].From, pair, fields{influxschema.Rate: rates[a]})
 		}
 	}
+}
+
+// solverFields returns the effort that a plan took. outcome is nil if planning failed.
+func solverFields(outcome *market.Outcome, took time.Duration) fields {
+	values := fields{
+		influxschema.Seconds: took.Seconds(),
+		influxschema.Failed:  oneIf(outcome == nil),
+	}
+	if outcome == nil {
+		return values
+	}
+	effort := outcome.Effort
+	values[influxschema.Solves] = float64(effort.Solves)
+	values[influxschema.Iterations] = float64(effort.Iterations)
+	values[influxschema.Inaccurate] = float64(effort.Inaccurate)
+	values[influxschema.Warnings] = float64(len(outcome.Warnings))
+	if effort.Rounds != nil {
+		values[influxschema.Rounds] = float64(effort.TotalRounds())
+		values[influxschema.Clearings] = float64(len(effort.Rounds) - 1) // the first count is the baseline's
+	}
+	return values
 }

@@ -99,7 +99,7 @@ func TestARestartAtEveryStepChangesNoStatement(t *testing.T) {
 		// The stored steps alone give the statement again, and the tariff payments.
 		again := must(ledger.Settle(t.Context(), c.Site, must(s.Settlement(t.Context(), stored[1])).Steps, nil))
 		var cents float64
-		if err := s.db.QueryRow("SELECT sum(minor_units) FROM tariff_payments").Scan(&cents); err != nil || s.Close() != nil {
+		if err := s.sqlite.QueryRow("SELECT sum(minor_units) FROM tariff_payments").Scan(&cents); err != nil || s.Close() != nil {
 			t.Fatal(err)
 		}
 		testenv.Near(t, "the tariff payments", cents/100, stored[0].Feeder.TariffRevenue+stored[1].Feeder.TariffRevenue, 1e-9)
@@ -181,7 +181,7 @@ func TestOnlyTheLatestPlansAreKept(t *testing.T) {
 		}
 	}
 	var got string
-	if err := s.db.QueryRow("SELECT count(*) || ' from ' || min(start) FROM plans").Scan(&got); got != "100 from 2025-05-05T05:00:00.000Z" || s.Close() != nil {
+	if err := s.sqlite.QueryRow("SELECT count(*) || ' from ' || min(start) FROM plans").Scan(&got); got != "100 from 2025-05-05T05:00:00.000Z" || s.Close() != nil {
 		t.Error(got, err)
 	}
 }

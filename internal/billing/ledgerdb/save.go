@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/billing/metering"
 	"github.com/peerwatt/peerwatt/internal/clearing/plan"
 	"github.com/peerwatt/peerwatt/internal/data/loadforecast"
 	"github.com/peerwatt/peerwatt/mpc"
@@ -19,36 +20,25 @@ const keptPlans = 100
 
 // Save records new books and the state that follows from them, all or nothing.
 // A step or a statement that is already there is an error.
-func (s *DB) Save(ctx context.Context, state mpc.Checkpoint, books ledger.Books) error {
-	return s.transact(ctx, func(tx *sql.Tx) error {
+func (db *DB) Save(ctx context.Context, state mpc.Checkpoint, books ledger.Books) error {
+	return db.transact(ctx, func(tx *sql.Tx) error {
 		w := &writer{ctx: ctx, tx: tx}
-		for _, r := range books.Readings {
-			w.exec("INSERT OR IGNORE INTO readings VALUES (?, ?, ?, ?)", r.Hub, r.Counter, stamp(r.Time), r.KWh)
+		w.saveReadings(books.Readings)
+		for _, booking := range books.Bookings {
+			w.saveBooking(booking)
 		}
-		for _, b := range books.Bookings {
-			w.booking(b)
-		}
-		var currency string
-		if w.err == nil {
-			w.err = tx.QueryRowContext(ctx, "SELECT currency FROM site").Scan(&currency)
-		}
-		for _, p := range books.Tariffs {
-			for hub, paid := range p.TariffPaid {
-				minorUnits := int64(math.Round(paid * math.Pow10(ledger.Decimals(currency))))
-				w.exec("INSERT INTO tariff_payments VALUES (?, ?, ?, ?)", stamp(p.From), stamp(p.To), hub, minorUnits)
-			}
-		}
+		w.saveTariffPayments(books.Tariffs)
 		for _, settlement := range books.Settlements {
-			w.settlement(settlement)
+			w.saveSettlement(settlement)
 		}
-		w.samples(books.Samples)
-		w.plan(state.Plan)
-		w.exec("UPDATE site SET checkpoint = ?", w.text(json.Marshal(state)))
+		w.saveSamples(books.Samples)
+		w.savePlan(state.Plan)
+		w.exec("UPDATE site SET checkpoint = ?", w.jsonText(json.Marshal(state)))
 		return w.err
 	})
 }
 
-// writer keeps its first error, and then does nothing.
+// writer writes within one transaction. It keeps its first error, and does nothing after it.
 type writer struct {
 	ctx context.Context
 	tx  *sql.Tx
@@ -62,56 +52,99 @@ func (w *writer) exec(query string, values ...any) {
 	}
 }
 
-func (w *writer) text(encoded []byte, err error) string {
+// jsonText takes the results of json.Marshal, and returns the value for a TEXT column.
+func (w *writer) jsonText(encoded []byte, err error) string {
 	if w.err == nil {
 		w.err = err
 	}
 	return string(encoded)
 }
 
-func (w *writer) booking(b ledger.Booking) {
-	start := stamp(b.From)
-	w.exec("INSERT INTO steps VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", start, stamp(b.To), stamp(b.TariffEnd), stamp(b.PeriodEnd),
-		b.Buy, b.Sell, b.Gas, b.LossKW, b.BaselineLossKW, strings.Join(b.Notes, "\n"))
-	for i, h := range b.Hubs {
-		w.exec("INSERT INTO hub_steps VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-			start, i, h.Name, h.Demand.ElectricityKW, h.Demand.HeatKW, h.PlannedNetKW,
-			h.Metered.ImportKW, h.Metered.ExportKW, h.Metered.GasKW, h.Baseline.ImportKW, h.Baseline.ExportKW, h.Baseline.GasKW,
-			h.Late.ImportKW, h.Late.ExportKW, h.Late.GasKW, h.Estimated, h.Guessed, h.Adjustment)
-	}
-	for i, t := range b.Trades {
-		w.exec("INSERT INTO trades VALUES (?, ?, ?, ?, ?, ?, ?, NULL)", start, i, b.Hubs[t.Buyer].Name, b.Hubs[t.Seller].Name, t.PlannedKW, t.KW, t.Tariff)
+func (w *writer) saveReadings(readings []metering.Reading) {
+	for _, reading := range readings {
+		w.exec("INSERT OR IGNORE INTO readings VALUES (?, ?, ?, ?)",
+			reading.Hub, reading.Counter, formatTime(reading.Time), reading.KWh)
 	}
 }
 
-func (w *writer) settlement(s ledger.Settlement) {
-	w.exec("INSERT INTO statements VALUES (?, ?, ?)", stamp(s.Statement.From), stamp(s.Statement.To), w.text(json.Marshal(s.Statement)))
-	for _, b := range s.Steps {
-		for i, t := range b.Trades {
-			w.exec("UPDATE trades SET price = ? WHERE start = ? AND position = ?", t.Price, stamp(b.From), i)
+// saveBooking leaves the prices of the trades NULL, as only their settlement sets them.
+func (w *writer) saveBooking(step ledger.Booking) {
+	start := formatTime(step.From)
+	w.exec("INSERT INTO steps VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+		start, formatTime(step.To), formatTime(step.TariffEnd), formatTime(step.PeriodEnd),
+		step.Buy, step.Sell, step.Gas, step.LossKW, step.BaselineLossKW, strings.Join(step.Notes, "\n"))
+
+	for position, hub := range step.Hubs {
+		w.exec("INSERT INTO hub_steps VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+			start, position, hub.Name, hub.Demand.ElectricityKW, hub.Demand.HeatKW, hub.PlannedNetKW,
+			hub.Metered.ImportKW, hub.Metered.ExportKW, hub.Metered.GasKW,
+			hub.Baseline.ImportKW, hub.Baseline.ExportKW, hub.Baseline.GasKW,
+			hub.Late.ImportKW, hub.Late.ExportKW, hub.Late.GasKW,
+			hub.Estimated, hub.Guessed, hub.Adjustment)
+	}
+	for position, trade := range step.Trades {
+		buyer := step.Hubs[trade.Buyer].Name
+		seller := step.Hubs[trade.Seller].Name
+		w.exec("INSERT INTO trades VALUES (?, ?, ?, ?, ?, ?, ?, NULL)",
+			start, position, buyer, seller, trade.PlannedKW, trade.KW, trade.Tariff)
+	}
+}
+
+// saveTariffPayments records what each hub paid in each tariff period, in minor units of the ledger's currency.
+func (w *writer) saveTariffPayments(periods []ledger.TariffPeriod) {
+	if w.err != nil {
+		return
+	}
+	var currency string
+	w.err = w.tx.QueryRowContext(w.ctx, "SELECT currency FROM site").Scan(&currency)
+	minorPerMajor := math.Pow10(ledger.Decimals(currency))
+	for _, period := range periods {
+		for hub, paid := range period.TariffPaid {
+			minorUnits := int64(math.Round(paid * minorPerMajor))
+			w.exec("INSERT INTO tariff_payments VALUES (?, ?, ?, ?)",
+				formatTime(period.From), formatTime(period.To), hub, minorUnits)
 		}
 	}
 }
 
-// samples adds to each series' history, and drops what no forecast needs any more.
-func (w *writer) samples(samples []loadforecast.Sample) {
-	for _, s := range samples {
-		temperature := sql.NullFloat64{Float64: s.Temperature, Valid: !math.IsNaN(s.Temperature)}
-		w.exec("INSERT OR REPLACE INTO history VALUES (?, ?, ?, ?, ?)", stamp(s.From), s.Series, stamp(s.To), s.Value, temperature)
-	}
-	if n := len(samples); n > 0 {
-		w.exec("DELETE FROM history WHERE start < ?", stamp(samples[n-1].From.Add(-loadforecast.Memory)))
+// saveSettlement records the statement, and fills in the prices of the period's trades.
+func (w *writer) saveSettlement(settlement ledger.Settlement) {
+	statement := settlement.Statement
+	w.exec("INSERT INTO statements VALUES (?, ?, ?)",
+		formatTime(statement.From), formatTime(statement.To), w.jsonText(json.Marshal(statement)))
+	for _, step := range settlement.Steps {
+		for position, trade := range step.Trades {
+			w.exec("UPDATE trades SET price = ? WHERE start = ? AND position = ?",
+				trade.Price, formatTime(step.From), position)
+		}
 	}
 }
 
-func (w *writer) plan(steps []plan.Step) {
+// saveSamples adds to each series' history, and drops what no forecast needs any more.
+func (w *writer) saveSamples(samples []loadforecast.Sample) {
+	if len(samples) == 0 {
+		return
+	}
+	for _, sample := range samples {
+		temperature := sql.NullFloat64{Float64: sample.Temperature, Valid: !math.IsNaN(sample.Temperature)}
+		w.exec("INSERT OR REPLACE INTO history VALUES (?, ?, ?, ?, ?)",
+			formatTime(sample.From), sample.Series, formatTime(sample.To), sample.Value, temperature)
+	}
+	latest := samples[len(samples)-1]
+	w.exec("DELETE FROM history WHERE start < ?", formatTime(latest.From.Add(-loadforecast.Memory)))
+}
+
+// savePlan records a plan unless one with the same start is there, and drops all but the latest keptPlans.
+func (w *writer) savePlan(steps []plan.Step) {
 	if len(steps) == 0 || w.err != nil {
 		return
 	}
-	var known bool
-	start := stamp(steps[0].From)
-	if w.err = w.tx.QueryRowContext(w.ctx, "SELECT count(*) FROM plans WHERE start = ?", start).Scan(&known); !known {
-		w.exec("INSERT INTO plans VALUES (?, ?)", start, w.text(json.Marshal(steps)))
-		w.exec("DELETE FROM plans WHERE start <= (SELECT start FROM plans ORDER BY start DESC LIMIT 1 OFFSET ?)", keptPlans)
+	start := formatTime(steps[0].From)
+	var saved bool
+	w.err = w.tx.QueryRowContext(w.ctx, "SELECT count(*) FROM plans WHERE start = ?", start).Scan(&saved)
+	if saved {
+		return
 	}
+	w.exec("INSERT INTO plans VALUES (?, ?)", start, w.jsonText(json.Marshal(steps)))
+	w.exec("DELETE FROM plans WHERE start <= (SELECT start FROM plans ORDER BY start DESC LIMIT 1 OFFSET ?)", keptPlans)
 }

@@ -5,14 +5,21 @@ import (
 	"time"
 )
 
-// stamp writes a time at a fixed width, so that text sorts as time does.
-func stamp(t time.Time) string { return t.UTC().Format("2006-01-02T15:04:05.000Z") }
+// formatTime writes a time in UTC at a fixed width, so that the text sorts as the times do.
+func formatTime(t time.Time) string {
+	return t.UTC().Format("2006-01-02T15:04:05.000Z")
+}
 
-// instant scans a stamp into a time.
-type instant struct{ *time.Time }
+// timeScanner parses a column that formatTime has written.
+type timeScanner struct{ target *time.Time }
+
+// scanTime makes a time a destination for sql.Rows.Scan.
+func scanTime(target *time.Time) timeScanner {
+	return timeScanner{target: target}
+}
 
 // Scan has the signature that database/sql prescribes.
-func (i instant) Scan(value any) (err error) {
-	*i.Time, err = time.Parse(time.RFC3339, fmt.Sprint(value))
+func (s timeScanner) Scan(value any) (err error) {
+	*s.target, err = time.Parse(time.RFC3339, fmt.Sprint(value))
 	return err
 }

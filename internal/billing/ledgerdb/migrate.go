@@ -1,0 +1,67 @@
+package ledgerdb
+
+import (
+	"context"
+	"database/sql"
+	_ "embed"
+	"fmt"
+
+	"github.com/peerwatt/peerwatt/config"
+)
+
+var (
+	//go:embed schema.sql
+	schema string
+	//go:embed version-2.sql
+	version2 string
+)
+
+// migrations[v] turns a ledger of version v into one of version v+1, and an empty file has version 0.
+// A migration that has been released never changes.
+var migrations = []string{schema, version2}
+
+// migrate brings the ledger to the latest version. It enters the site in a new ledger, and refuses
+// an existing ledger of another site.
+func migrate(ctx context.Context, tx *sql.Tx, site *config.Site) error {
+	stored, err := readVersion(ctx, tx)
+	if err != nil {
+		return err
+	}
+	for version := stored; version < len(migrations); version++ {
+		script := fmt.Sprintf("%s; PRAGMA user_version = %d", migrations[version], version+1)
+		if _, err := tx.ExecContext(ctx, script); err != nil {
+			return err
+		}
+	}
+	if stored > 0 {
+		return checkSite(ctx, tx, site)
+	}
+	_, err = tx.ExecContext(ctx, "INSERT INTO site VALUES (?, ?, '{}')", site.Name, site.Currency)
+	return err
+}
+
+// readVersion returns the version of the ledger's format, or an error if this release does not know it.
+func readVersion(ctx context.Context, tx *sql.Tx) (int, error) {
+	var version int
+	if err := tx.QueryRowContext(ctx, "PRAGMA user_version").Scan(&version); err != nil {
+		return 0, err
+	}
+	if version < 0 || version > len(migrations) {
+		return 0, fmt.Errorf("this ledger has version %d, and this peerwatt reads up to %d; use a later release",
+			version, len(migrations))
+	}
+	return version, nil
+}
+
+// checkSite refuses a ledger that is kept for another site, or in another currency.
+func checkSite(ctx context.Context, tx *sql.Tx, site *config.Site) error {
+	var name, currency string
+	if err := tx.QueryRowContext(ctx, "SELECT name, currency FROM site").Scan(&name, &currency); err != nil {
+		return err
+	}
+	if name != site.Name || currency != site.Currency {
+		return fmt.Errorf("this is the ledger of the site %s in %s, and not of %s in %s; use another data folder",
+			name, currency, site.Name, site.Currency)
+	}
+	return nil
+}

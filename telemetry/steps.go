@@ -1,0 +1,65 @@
+package telemetry
+
+import (
+	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/model/trade"
+	"github.com/peerwatt/peerwatt/internal/present/influxschema"
+)
+
+// addBilledStep logs the hubs and the feeder as they were metered.
+func (r *Recorder) addBilledStep(step ledger.Booking) {
+	for h, retail := range step.Retail() {
+		hub := step.Hubs[h]
+		values := hubFields(hub, retail)
+		values[influxschema.GasKW] = retail.GasKW
+		values[influxschema.Estimated] = oneIf(hub.Estimated)
+		r.add(influxschema.Hub, step.From, hubTags(hub.Name), values)
+	}
+	r.add(influxschema.Feeder, step.From, tags{}, feederFields(step))
+}
+
+// addPlannedStep logs the hubs and the feeder as they are planned. A private hub does not disclose
+// how much gas it plans to use.
+func (r *Recorder) addPlannedStep(step ledger.Booking) {
+	for h, retail := range step.Retail() {
+		hub := step.Hubs[h]
+		values := hubFields(hub, retail)
+		if !hub.Private {
+			values[influxschema.GasKW] = retail.GasKW
+		}
+		r.add(influxschema.PlanHub, step.From, hubTags(hub.Name), values)
+	}
+	r.add(influxschema.PlanFeeder, step.From, tags{}, feederFields(step))
+}
+
+// hubFields returns the fields that a hub has in both a planned and a billed step. retail is the
+// part of the hub's power that it exchanges with the retailer.
+func hubFields(hub ledger.BookedHub, retail trade.Meter) fields {
+	values := fields{
+		influxschema.NetKW:         hub.Metered.NetKW(),
+		influxschema.BaselineNetKW: hub.BaselineNetKW(),
+		influxschema.ImportKW:      retail.ImportKW,
+		influxschema.ExportKW:      retail.ExportKW,
+		influxschema.BoughtKW:      hub.Metered.NetKW() - retail.NetKW(),
+	}
+	if !hub.Private {
+		values[influxschema.ElectricityKW] = hub.Demand.ElectricityKW
+		values[influxschema.HeatKW] = hub.Demand.HeatKW
+	}
+	return values
+}
+
+func feederFields(step ledger.Booking) fields {
+	values := fields{
+		influxschema.LossKW:         step.LossKW,
+		influxschema.BaselineLossKW: step.BaselineLossKW,
+	}
+	if flow := step.Flow; flow != nil {
+		lowestBus, highestBus := flow.Extremes()
+		values[influxschema.MinVoltage] = flow.Voltage(lowestBus)
+		values[influxschema.MaxVoltage] = flow.Voltage(highestBus)
+		values[influxschema.ImportKW] = flow.ImportKW()
+		values[influxschema.Breaches] = float64(len(flow.Breaches()))
+	}
+	return values
+}
