@@ -1,7 +1,8 @@
 // Package influxschema names the measurements, tags and fields that the daemon writes and the
 // dashboards read. docs/influxdb.md says what they mean.
 //
-// States and setpoints have the keys of their messages, of which those here are a part.
+// The fields of the state and setpoint measurements are the keys of their MQTT messages. Only some of
+// those keys have a constant here.
 package influxschema
 
 // The measurements.
@@ -33,8 +34,8 @@ const (
 	BySite   = "site"
 	ByHub    = "hub"
 	ByDevice = "device"
-	ByA      = "a"
-	ByB      = "b"
+	ByA      = "a" // the first hub of a pair
+	ByB      = "b" // the second hub of a pair
 	ByBuyer  = "buyer"
 	BySeller = "seller"
 	ByBus    = "bus"

@@ -7,38 +7,58 @@ import (
 	"github.com/peerwatt/peerwatt/internal/sim/simulation"
 )
 
-// Comparison lays out the markets side by side, and then the trade prices.
-func Comparison(site *config.Site, c *simulation.Comparison) string {
-	p := &page{site: site}
-	p.heading("Comparison", c.From, c.To)
-	rows := [][]string{{"Market", "Hub cost", "Saving", "Loss kWh", "Traded kWh", "Tariff paid", "Unrecovered", "System cost"}}
-	for _, m := range c.Markets {
-		rows = append(rows, []string{
-			m.Name, p.money(m.HubCost), p.money(c.Markets[0].HubCost - m.HubCost), number(m.LossKWh, 1), number(m.TradedKWh, 1),
-			p.money(m.TariffPaid), p.money(m.Unrecovered), p.money(m.SystemCost),
-		})
-	}
-	p.table(1, rows)
-	p.add("Hub cost includes the tariff. Unrecovered is the cost of extra losses that the tariff",
-		"leaves to the network. System cost is the hubs' energy plus those losses, and the",
-		"social optimum plans for the least of it.")
+// Comparison lays out the markets side by side, and then each hub's saving at fair and at flat prices.
+func Comparison(site *config.Site, comparison *simulation.Comparison) string {
+	d := &document{site: site}
+	d.addHeading("Comparison", comparison.From, comparison.To)
+	d.addMarkets(comparison.Markets)
+	d.addSavingsByPrice(comparison)
+	return d.String()
+}
 
-	rows = [][]string{{"Saving of", "Fair prices", "%"}}
-	for _, price := range c.FlatPrices {
-		rows[0] = append(rows[0], fmt.Sprintf("At %g", price), "%")
+// addMarkets measures each market's saving against the first market.
+func (d *document) addMarkets(markets []simulation.Market) {
+	t := &table{textColumns: 1}
+	t.addRow("Market", "Hub cost", "Saving", "Loss kWh", "Traded kWh", "Tariff paid", "Unrecovered", "System cost")
+	for _, market := range markets {
+		t.addRow(
+			market.Name,
+			d.money(market.HubCost),
+			d.money(markets[0].HubCost-market.HubCost),
+			number(market.LossKWh, 1),
+			number(market.TradedKWh, 1),
+			d.money(market.TariffPaid),
+			d.money(market.Unrecovered),
+			d.money(market.SystemCost),
+		)
 	}
-	for _, h := range c.Hubs {
-		row := []string{h.Name}
-		for _, saving := range append([]float64{h.Fair}, h.Flat...) {
+	d.addTable(t)
+	d.addLines(
+		"Hub cost includes the tariff. Unrecovered is the cost of extra losses that the tariff",
+		"leaves to the network. System cost is the hubs' energy plus those losses, and the",
+		"social optimum plans for the least of it.",
+	)
+}
+
+func (d *document) addSavingsByPrice(comparison *simulation.Comparison) {
+	header := []string{"Saving of", "Fair prices", "%"}
+	for _, price := range comparison.FlatPrices {
+		header = append(header, fmt.Sprintf("At %g", price), "%")
+	}
+	t := &table{textColumns: 1}
+	t.addRow(header...)
+	for _, hub := range comparison.Hubs {
+		row := []string{hub.Name}
+		savings := append([]float64{hub.Fair}, hub.Flat...)
+		for _, saving := range savings {
 			share := "-"
-			if h.Scale > 0 {
-				share = number(100*saving/h.Scale, 1)
+			if hub.Scale > 0 {
+				share = number(100*saving/hub.Scale, 1)
 			}
-			row = append(row, p.money(saving), share)
+			row = append(row, d.money(saving), share)
 		}
-		rows = append(rows, row)
+		t.addRow(row...)
 	}
-	p.table(1, rows)
-	p.add("These are the trades of the site's own market, at its fair prices or at one flat price per kWh.")
-	return p.String()
+	d.addTable(t)
+	d.addLines("These are the trades of the site's own market, at its fair prices or at one flat price per kWh.")
 }

@@ -8,9 +8,13 @@ import (
 )
 
 // Foresight says what it cost not to know the demands.
-func Foresight(site *config.Site, f simulation.Foresight) string {
-	p := &page{site: site}
-	p.add(fmt.Sprintf("Knowing the demands beforehand, the hubs would have paid %s and saved %s.", p.money(f.PerfectCost), p.money(f.PerfectSaving)),
-		fmt.Sprintf("Not knowing costs %s, which leaves %s%% of that saving. Both runs know the weather and the prices.", p.money(f.IgnoranceCost), number(100*f.SavingKept, 1)))
-	return p.String()
+func Foresight(site *config.Site, foresight simulation.Foresight) string {
+	d := &document{site: site}
+	knowing := fmt.Sprintf("Knowing the demands beforehand, the hubs would have paid %s and saved %s.",
+		d.money(foresight.PerfectCost), d.money(foresight.PerfectSaving))
+	notKnowing := fmt.Sprintf(
+		"Not knowing costs %s, which leaves %s%% of that saving. Both runs know the weather and the prices.",
+		d.money(foresight.IgnoranceCost), percent(foresight.SavingKept, 1))
+	d.addLines(knowing, notKnowing)
+	return d.String()
 }

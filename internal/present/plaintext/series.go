@@ -12,48 +12,87 @@ import (
 	"github.com/peerwatt/peerwatt/internal/data/series"
 )
 
+// These keep the summary of a series on one screen.
+const (
+	edgeIntervals      = 3 // the intervals shown at each end
+	maxIntervalLengths = 4
+	maxSeriesWarnings  = 10
+)
+
 // Series shows how a file was read, with its first and last intervals.
 func Series(s *series.Series, intervals []series.Interval, zone *time.Location, warnings []string) string {
-	const edge, maxLengths, maxWarnings = 3, 4, 10
-	p, unit := &page{}, strings.TrimSpace(s.Currency+" "+s.Quantity.Unit())
-	var facts [][]string
+	unit := strings.TrimSpace(s.Currency + " " + s.Quantity.Unit())
+	if more := len(warnings) - maxSeriesWarnings; more > 0 {
+		warnings = append(slices.Clone(warnings[:maxSeriesWarnings]), fmt.Sprintf("and %d more", more))
+	}
+	d := &document{}
+	d.addTable(seriesFacts(s, intervals, unit))
+	d.addTable(seriesEdges(intervals, zone, unit))
+	d.addWarnings(warnings)
+	return d.String()
+}
+
+// seriesFacts lists how the file was understood, and sums up its values.
+func seriesFacts(s *series.Series, intervals []series.Interval, unit string) *table {
+	lowest := math.Inf(1)
+	highest := math.Inf(-1)
+	var valueHours, hours float64
+	for _, interval := range intervals {
+		lengthHours := interval.To.Sub(interval.From).Hours()
+		lowest = min(lowest, interval.Value)
+		highest = max(highest, interval.Value)
+		valueHours += interval.Value * lengthHours
+		hours += lengthHours
+	}
+
+	t := &table{textColumns: 2}
 	for _, fact := range s.Reading {
-		facts = append(facts, []string{fact.About, fact.Is})
+		t.addRow(fact.About, fact.Is)
 	}
-
-	lowest, highest, sum, hours, counts := math.Inf(1), math.Inf(-1), 0.0, 0.0, map[time.Duration]int{}
-	for _, in := range intervals {
-		length := in.To.Sub(in.From)
-		lowest, highest, sum, hours = min(lowest, in.Value), max(highest, in.Value), sum+in.Value*length.Hours(), hours+length.Hours()
-		counts[length]++
-	}
-	var lengths []string
-	for _, length := range slices.Sorted(maps.Keys(counts)) {
-		lengths = append(lengths, fmt.Sprintf("%d of %s", counts[length], duration(length)))
-	}
-	if len(lengths) > maxLengths {
-		lengths = append(lengths[:maxLengths], "and longer ones")
-	}
-	value := func(v float64) string { return strconv.FormatFloat(v, 'g', 6, 64) }
-	facts = append(facts, []string{"Intervals", strings.Join(lengths, ", ")},
-		[]string{"Values", fmt.Sprintf("%s to %s %s, with a mean of %s", value(lowest), value(highest), unit, value(sum/hours))})
+	t.addRow("Intervals", describeLengths(intervals))
+	t.addRow("Values", fmt.Sprintf("%s to %s %s, with a mean of %s",
+		sixDigits(lowest), sixDigits(highest), unit, sixDigits(valueHours/hours)))
 	if s.Quantity == series.Power {
-		facts = append(facts, []string{"Energy", number(sum, 3) + " kWh"})
+		t.addRow("Energy", number(valueHours, 3)+" kWh")
 	}
-	p.table(2, facts)
+	return t
+}
 
-	rows := [][]string{{"From", "To", unit}}
-	for i, in := range intervals {
-		if i < edge || i >= len(intervals)-edge {
-			rows = append(rows, []string{in.From.In(zone).Format(time.RFC3339), in.To.In(zone).Format(time.RFC3339), value(in.Value)})
-		} else if i == edge {
-			rows = append(rows, []string{"...", "", ""})
+// describeLengths counts the intervals of each length, the shortest first.
+func describeLengths(intervals []series.Interval) string {
+	counts := map[time.Duration]int{}
+	for _, interval := range intervals {
+		counts[interval.To.Sub(interval.From)]++
+	}
+	var parts []string
+	for _, length := range slices.Sorted(maps.Keys(counts)) {
+		parts = append(parts, fmt.Sprintf("%d of %s", counts[length], duration(length)))
+	}
+	if len(parts) > maxIntervalLengths {
+		parts = append(parts[:maxIntervalLengths], "and longer ones")
+	}
+	return strings.Join(parts, ", ")
+}
+
+// seriesEdges lists the first and the last intervals, with one row of dots for all those between.
+func seriesEdges(intervals []series.Interval, zone *time.Location, unit string) *table {
+	t := &table{textColumns: 2}
+	t.addRow("From", "To", unit)
+	for i, interval := range intervals {
+		atEdge := i < edgeIntervals || i >= len(intervals)-edgeIntervals
+		if atEdge {
+			t.addRow(
+				interval.From.In(zone).Format(time.RFC3339),
+				interval.To.In(zone).Format(time.RFC3339),
+				sixDigits(interval.Value),
+			)
+		} else if i == edgeIntervals {
+			t.addRow("...", "", "")
 		}
 	}
-	p.table(2, rows)
-	if len(warnings) > maxWarnings {
-		warnings = append(warnings[:maxWarnings:maxWarnings], fmt.Sprintf("and %d more", len(warnings)-maxWarnings))
-	}
-	p.warnings(warnings)
-	return p.String()
+	return t
+}
+
+func sixDigits(value float64) string {
+	return strconv.FormatFloat(value, 'g', 6, 64)
 }

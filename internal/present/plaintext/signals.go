@@ -9,26 +9,37 @@ import (
 	"github.com/peerwatt/peerwatt/internal/transport/mapping"
 )
 
-// Signals shows each signal's last value and its age at a time.
-func Signals(all []mapping.Row, now time.Time, faults []string) string {
-	p, rows := &page{}, [][]string{{"Hub", "Signal", "Topic", "State", "Value", "Age"}}
-	for _, r := range all {
-		value, age := "-", "-"
-		if r.Value.Known {
-			value = number(r.Value.Value, 3)
+// Signals shows each signal's last value, and how old the value is at now.
+func Signals(signals []mapping.Row, now time.Time, faults []string) string {
+	t := &table{textColumns: 4}
+	t.addRow("Hub", "Signal", "Topic", "State", "Value", "Age")
+	for _, row := range signals {
+		value := "-"
+		if row.Value.Known {
+			value = number(row.Value.Value, 3)
 		}
-		if !r.At.IsZero() {
-			age = duration(now.Sub(r.At).Round(time.Second))
+		age := "-"
+		if !row.At.IsZero() {
+			age = duration(now.Sub(row.At).Round(time.Second))
 		}
-		rows = append(rows, []string{cmp.Or(r.Hub, "(feeder)"), r.Signal, r.Topic, cmp.Or(r.Problem, "ok"), value, age})
+		t.addRow(cmp.Or(row.Hub, "(feeder)"), row.Signal, row.Topic, cmp.Or(row.Problem, "ok"), value, age)
 	}
-	p.table(4, rows)
+
 	// A fault can quote a topic that a stranger chose.
-	var quoted []string
+	var warnings []string
 	for _, fault := range faults {
-		text := strconv.QuoteToGraphic(fault)
-		quoted = append(quoted, strings.ReplaceAll(text[1:len(text)-1], `\"`, `"`))
+		warnings = append(warnings, escapeUnprintable(fault))
 	}
-	p.warnings(quoted)
-	return p.String()
+
+	d := &document{}
+	d.addTable(t)
+	d.addWarnings(warnings)
+	return d.String()
+}
+
+// escapeUnprintable escapes text as a Go string literal does, but leaves quotation marks as they are.
+func escapeUnprintable(text string) string {
+	quoted := strconv.QuoteToGraphic(text)
+	withinQuotes := quoted[1 : len(quoted)-1]
+	return strings.ReplaceAll(withinQuotes, `\"`, `"`)
 }

@@ -2,73 +2,98 @@ package plaintext
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
 )
 
-// maxListed is the most tariff periods or warnings that a statement lists.
-const maxListed = 31
-
-// Statement lays out a statement.
-func Statement(site *config.Site, s ledger.Statement) string {
-	p := &page{site: site}
-	p.heading("Statement", s.From, s.To)
-	p.bills(s.Hubs)
+// Statement lays out a statement's bills, and on a feeder its tariff periods.
+func Statement(site *config.Site, statement ledger.Statement) string {
+	d := &document{site: site}
+	d.addHeading("Statement", statement.From, statement.To)
+	d.addBills(statement.Hubs)
 	if site.Feeder == nil {
-		p.add(fmt.Sprintf("The hubs traded %s kWh.", number(s.TradedKWh, 1)))
+		d.addLines(fmt.Sprintf("The hubs traded %s kWh.", number(statement.TradedKWh, 1)))
 	} else {
-		p.tariffPeriods(s)
+		d.addTariffPeriods(statement)
+		d.addLossCounts(statement.TariffPeriods)
 	}
-	warnings := s.Warnings
+	warnings := statement.Warnings
 	if more := len(warnings) - maxListed; more > 0 {
-		warnings = append(warnings[:maxListed:maxListed], fmt.Sprintf("and %d more, which --json lists", more))
+		warnings = append(slices.Clone(warnings[:maxListed]), fmt.Sprintf("and %d more, which --json lists", more))
 	}
-	p.warnings(warnings)
-	return p.String()
+	d.addWarnings(warnings)
+	return d.String()
 }
 
-func (p *page) bills(hubs []ledger.HubBill) {
-	rows := [][]string{{"Hub", "Alone", "Energy", "Tariff", "Trades", "Cost", "Saving", "%"}}
-	row := func(name string, b ledger.Bill) {
-		share := "-"
-		if saving, ok := b.RelativeSaving(); ok {
-			share = number(100*saving, 1)
-		}
-		rows = append(rows, []string{
-			name, p.money(b.BaselineCost), p.money(b.EnergyCost), p.money(b.TariffPaid),
-			p.money(b.TradePayment), p.money(b.Cost), p.money(b.BaselineCost - b.Cost), share,
-		})
-	}
+func (d *document) addBills(bills []ledger.HubBill) {
+	t := &table{textColumns: 1}
+	t.addRow("Hub", "Alone", "Energy", "Tariff", "Trades", "Cost", "Saving", "%")
 	var total ledger.Bill
-	for _, h := range hubs {
-		row(h.Name, h.Bill)
-		total = total.Plus(h.Bill)
+	for _, bill := range bills {
+		t.addRow(d.billRow(bill.Name, bill.Bill)...)
+		total = total.Plus(bill.Bill)
 	}
-	row("Total", total)
-	p.table(1, rows)
-	p.add("Alone is the cost without trading. Cost is energy from the retailer, plus the", "network tariff, plus trades with other hubs (negative for a net seller).")
+	t.addRow(d.billRow("Total", total)...)
+	d.addTable(t)
+	d.addLines(
+		"Alone is the cost without trading. Cost is energy from the retailer, plus the",
+		"network tariff, plus trades with other hubs (negative for a net seller).",
+	)
 }
 
-func (p *page) tariffPeriods(s ledger.Statement) {
-	rows := [][]string{{"Tariff period", "Traded kWh", "Loss kWh", "Alone kWh", "Extra cost", "Tariffs"}}
-	row := func(name string, tradedKWh float64, f ledger.Feeder) {
-		rows = append(rows, []string{
-			name, number(tradedKWh, 1), number(f.LossKWh, 1), number(f.BaselineLossKWh, 1), p.money(f.ExtraLossCost), p.money(f.TariffRevenue),
-		})
+func (d *document) billRow(name string, bill ledger.Bill) []string {
+	share := "-"
+	if saving, ok := bill.RelativeSaving(); ok {
+		share = percent(saving, 1)
 	}
-	added, lowered := 0, 0
-	for _, t := range s.TariffPeriods {
-		if len(s.TariffPeriods) <= maxListed {
-			row(p.time(t.From), t.TradedKWh, t.Feeder)
+	return []string{
+		name,
+		d.money(bill.BaselineCost),
+		d.money(bill.EnergyCost),
+		d.money(bill.TariffPaid),
+		d.money(bill.TradePayment),
+		d.money(bill.Cost),
+		d.money(bill.BaselineCost - bill.Cost),
+		share,
+	}
+}
+
+// addTariffPeriods shows only the total if there are too many periods to list.
+func (d *document) addTariffPeriods(statement ledger.Statement) {
+	t := &table{textColumns: 1}
+	t.addRow("Tariff period", "Traded kWh", "Loss kWh", "Alone kWh", "Extra cost", "Tariffs")
+	if len(statement.TariffPeriods) <= maxListed {
+		for _, period := range statement.TariffPeriods {
+			t.addRow(d.tariffPeriodRow(d.dateAndTime(period.From), period.TradedKWh, period.Feeder)...)
 		}
-		if t.LossKWh > t.BaselineLossKWh {
-			added++
-		} else if t.LossKWh < t.BaselineLossKWh {
+	}
+	t.addRow(d.tariffPeriodRow("Total", statement.TradedKWh, statement.Feeder)...)
+	d.addTable(t)
+}
+
+func (d *document) tariffPeriodRow(name string, tradedKWh float64, feeder ledger.Feeder) []string {
+	return []string{
+		name,
+		number(tradedKWh, 1),
+		number(feeder.LossKWh, 1),
+		number(feeder.BaselineLossKWh, 1),
+		d.money(feeder.ExtraLossCost),
+		d.money(feeder.TariffRevenue),
+	}
+}
+
+// addLossCounts says in how many tariff periods trading raised the feeder's losses, and lowered them.
+func (d *document) addLossCounts(periods []ledger.TariffPeriod) {
+	var raised, lowered int
+	for _, period := range periods {
+		if period.LossKWh > period.BaselineLossKWh {
+			raised++
+		} else if period.LossKWh < period.BaselineLossKWh {
 			lowered++
 		}
 	}
-	row("Total", s.TradedKWh, s.Feeder)
-	p.table(1, rows)
-	p.add(fmt.Sprintf("Trading added feeder losses in %d of %d tariff periods, and lowered them in %d.", added, len(s.TariffPeriods), lowered))
+	d.addLines(fmt.Sprintf("Trading added feeder losses in %d of %d tariff periods, and lowered them in %d.",
+		raised, len(periods), lowered))
 }

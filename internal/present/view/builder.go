@@ -10,153 +10,214 @@ import (
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
 	"github.com/peerwatt/peerwatt/internal/clearing/plan"
 	"github.com/peerwatt/peerwatt/internal/model/community"
-	"github.com/peerwatt/peerwatt/internal/model/grid"
 	"github.com/peerwatt/peerwatt/internal/model/hub"
 )
 
-// builder takes successive steps, and joins so many of them into each interval.
+// builder fills a View from successive steps. It merges a fixed number of steps into each interval.
 type builder struct {
-	*View
-	community     *community.Community
-	joined, steps int
-	trades        map[[2]string]Trade
+	view             *View
+	community        *community.Community
+	stepsPerInterval int
+	stepsAdded       int
+	trades           map[tradingPair]Trade
 }
 
-func newBuilder(c *community.Community, joined int) *builder {
-	v := &View{
-		Site: c.Site.Name, Timezone: c.Site.Timezone.String(), Currency: c.Site.Currency, Decimals: ledger.Decimals(c.Site.Currency),
-		Warnings: []string{}, Times: []time.Time{}, Trades: []Trade{},
+type tradingPair struct{ buyer, seller string }
+
+func newBuilder(c *community.Community, stepsPerInterval int) *builder {
+	// The slices are empty rather than nil, so that their JSON is [].
+	view := &View{
+		Site:     c.Site.Name,
+		Timezone: c.Site.Timezone.String(),
+		Currency: c.Site.Currency,
+		Decimals: ledger.Decimals(c.Site.Currency),
+		Warnings: []string{},
+		Times:    []time.Time{},
+		Trades:   []Trade{},
 	}
-	for h, each := range c.Hubs {
-		v.Hubs = append(v.Hubs, Hub{Name: each.Name, Bus: c.Site.Hubs[h].Bus, Private: each.Private, Devices: []Device{}})
-		for _, d := range each.Devices {
-			v.Hubs[h].Devices = append(v.Hubs[h].Devices, Device{Name: d.Name})
+	for h, model := range c.Hubs {
+		shown := Hub{Name: model.Name, Bus: c.Site.Hubs[h].Bus, Private: model.Private, Devices: []Device{}}
+		for _, device := range model.Devices {
+			shown.Devices = append(shown.Devices, Device{Name: device.Name})
 		}
+		view.Hubs = append(view.Hubs, shown)
 	}
-	return &builder{View: v, community: c, joined: joined, trades: map[[2]string]Trade{}}
-}
-
-// join merges a step's value into its interval's.
-func (b *builder) join(values *Values, v float64, merge func(old, v float64) float64) {
-	if i := b.steps / b.joined; i == len(*values) {
-		*values = append(*values, v)
-	} else {
-		(*values)[i] = merge((*values)[i], v)
+	return &builder{
+		view:             view,
+		community:        c,
+		stepsPerInterval: stepsPerInterval,
+		trades:           map[tradingPair]Trade{},
 	}
 }
 
-func (b *builder) mean(values *Values, v float64) {
-	b.join(values, v, func(old, v float64) float64 { return old + (v-old)/float64(b.steps%b.joined+1) })
-}
-
-// add takes a step's devices from its entry, and all else from its booking.
-func (b *builder) add(e plan.Step, booked ledger.Booking) {
-	if b.steps%b.joined == 0 {
-		b.Times = append(b.Times[:b.steps/b.joined], booked.From, booked.To)
-	}
-	b.Times[len(b.Times)-1] = booked.To
-
-	all, boughtKW, tradedKW := &b.Community, map[string]float64{}, 0.0
-	for _, t := range booked.Trades {
-		pair, kwh := [2]string{booked.Hubs[t.Buyer].Name, booked.Hubs[t.Seller].Name}, t.KW*booked.Hours()
-		boughtKW[pair[0]], boughtKW[pair[1]], tradedKW = boughtKW[pair[0]]+t.KW, boughtKW[pair[1]]-t.KW, tradedKW+t.KW
-		if sum := b.trades[pair]; kwh > 0 {
-			b.trades[pair] = Trade{pair[0], pair[1], sum.KWh + kwh, sum.Tariff + (t.Tariff-sum.Tariff)*kwh/(sum.KWh+kwh)}
-		}
-	}
-	netKW, baselineKW, metered := 0.0, 0.0, map[string]ledger.BookedHub{}
-	for _, h := range booked.Hubs {
-		netKW, baselineKW, metered[h.Name] = netKW+h.Metered.NetKW(), baselineKW+h.BaselineNetKW(), h
-	}
-	for h, each := range b.community.Hubs {
-		b.mean(&b.Hubs[h].NetKW, metered[each.Name].Metered.NetKW())
-		b.mean(&b.Hubs[h].BaselineNetKW, metered[each.Name].BaselineNetKW())
-		b.mean(&b.Hubs[h].BoughtKW, boughtKW[each.Name])
-		b.addDevices(&b.Hubs[h], each, e.Hub(each))
-	}
-	b.mean(&all.Buy, booked.Buy)
-	b.mean(&all.Sell, booked.Sell)
-	b.mean(&all.NetKW, netKW)
-	b.mean(&all.BaselineNetKW, baselineKW)
-	b.mean(&all.TradedKW, tradedKW)
+// addStep takes the devices' operations from a step's plan, and everything else from its booking.
+func (b *builder) addStep(planned plan.Step, booked ledger.Booking) {
+	b.addTimes(booked.From, booked.To)
+	b.addTrades(booked)
+	b.addHubs(planned, booked)
+	b.addCommunity(booked)
 	if b.community.Network != nil {
-		b.mean(&all.LossKW, booked.LossKW)
-		b.mean(&all.BaselineLossKW, booked.BaselineLossKW)
-		lowest, highest := 0.0, 0.0 // without a flow
-		if f := booked.Flow; f != nil {
-			low, high := f.Extremes()
-			lowest, highest = f.Voltage(low), f.Voltage(high)
-		}
-		b.join(&all.MinVoltage, lowest, math.Min)
-		b.join(&all.MaxVoltage, highest, math.Max)
+		b.addLossesAndVoltages(booked)
 	}
-	b.steps++
+	b.stepsAdded++
 }
 
-// addDevices takes them for idle in a step that was planned for others.
-func (b *builder) addDevices(shown *Hub, h *hub.Hub, planned *plan.Hub) {
-	for i, d := range h.Devices {
-		var op hub.Operation
-		if planned != nil {
-			op = planned.Planned[i]
-		}
-		if d.Electric {
-			b.mean(&shown.Devices[i].ElectricKW, op.ElectricKW)
-		}
-		if d.Heat {
-			b.mean(&shown.Devices[i].HeatKW, op.HeatKW)
-		}
-		if d.Store {
-			b.mean(&shown.Devices[i].SOC, op.SOC)
-		}
-	}
+// interval returns the index of the interval that holds the step being added.
+func (b *builder) interval() int {
+	return b.stepsAdded / b.stepsPerInterval
 }
 
-// widen makes the feeder's extremes include a flow's, if there is one.
-func (b *builder) widen(flow *grid.Flow) {
-	n := b.community.Network
-	if flow == nil {
+// earlierSteps counts the steps that precede the step being added within its interval.
+func (b *builder) earlierSteps() int {
+	return b.stepsAdded % b.stepsPerInterval
+}
+
+// merge starts an interval with a step's value, or combines the value with the interval's so far.
+func (b *builder) merge(values *Values, value float64, combine func(soFar, value float64) float64) {
+	i := b.interval()
+	if i == len(*values) {
+		*values = append(*values, value)
 		return
 	}
-	if b.Feeder == nil {
-		b.Feeder = &Feeder{Lines: []Line{}}
-		for _, bus := range n.Buses {
-			b.Feeder.Buses = append(b.Feeder.Buses, Bus{bus.ID, bus.Kind == grid.SourceBus, math.Inf(1), 0, [2]float64{bus.MinVoltage, bus.MaxVoltage}})
-		}
-		for _, l := range n.Lines {
-			b.Feeder.Lines = append(b.Feeder.Lines, Line{From: n.Buses[l.From].ID, To: n.Buses[l.To].ID, RatingKVA: l.RatingKVA})
-		}
-	}
-	for i := range b.Feeder.Buses {
-		bus := &b.Feeder.Buses[i]
-		bus.MinVoltage, bus.MaxVoltage = min(bus.MinVoltage, flow.Voltage(i)), max(bus.MaxVoltage, flow.Voltage(i))
-	}
-	for i := range b.Feeder.Lines {
-		b.Feeder.Lines[i].KVA = max(b.Feeder.Lines[i].KVA, flow.LoadingKVA(i))
-	}
+	(*values)[i] = combine((*values)[i], value)
 }
 
-// finish lists the largest trades first, and adds a statement, which may be nil.
-func (b *builder) finish(s *ledger.Statement, settled bool) *View {
-	b.Trades = slices.AppendSeq(b.Trades, maps.Values(b.trades))
-	slices.SortFunc(b.Trades, func(x, y Trade) int {
-		return cmp.Or(cmp.Compare(y.KWh, x.KWh), cmp.Compare(x.Buyer, y.Buyer), cmp.Compare(x.Seller, y.Seller))
+// mergeMean keeps an interval's value at the mean of its steps.
+func (b *builder) mergeMean(values *Values, value float64) {
+	b.merge(values, value, func(mean, value float64) float64 {
+		return mean + (value-mean)/float64(b.earlierSteps()+1)
 	})
-	if b.Statement, b.Settled = s, settled && s != nil; s != nil {
-		b.Savings = savings(s.Sum(), b.Decimals)
-		for _, bill := range s.Hubs {
-			if h := b.community.HubIndex(bill.Name); h >= 0 {
-				b.Hubs[h].Savings = savings(bill.Bill, b.Decimals)
+}
+
+// addTimes starts an interval with a step, or extends the last interval to the step's end.
+func (b *builder) addTimes(from, to time.Time) {
+	if b.earlierSteps() == 0 {
+		b.view.Times = append(b.view.Times[:b.interval()], from, to)
+		return
+	}
+	b.view.Times[len(b.view.Times)-1] = to
+}
+
+// addTrades adds a step's trades to each pair's energy, and to its mean tariff.
+func (b *builder) addTrades(booked ledger.Booking) {
+	for _, trade := range booked.Trades {
+		if kwh := trade.KW * booked.Hours(); kwh > 0 {
+			pair := tradingPair{buyer: booked.Hubs[trade.Buyer].Name, seller: booked.Hubs[trade.Seller].Name}
+			soFar := b.trades[pair]
+			totalKWh := soFar.KWh + kwh
+			b.trades[pair] = Trade{
+				Buyer:  pair.buyer,
+				Seller: pair.seller,
+				KWh:    totalKWh,
+				Tariff: soFar.Tariff + (trade.Tariff-soFar.Tariff)*kwh/totalKWh,
 			}
 		}
 	}
-	return b.View
 }
 
-func savings(bill ledger.Bill, decimals int) Savings {
-	s := Savings{Saving: new(ledger.Round(bill.BaselineCost-bill.Cost, decimals))}
-	if share, ok := bill.RelativeSaving(); ok {
-		s.RelativeSaving = &share
+// addHubs matches hubs by name, as a step can be from before the site changed. A hub that the
+// step lacks gets zeros.
+func (b *builder) addHubs(planned plan.Step, booked ledger.Booking) {
+	boughtKW := map[string]float64{}
+	for _, trade := range booked.Trades {
+		boughtKW[booked.Hubs[trade.Buyer].Name] += trade.KW
+		boughtKW[booked.Hubs[trade.Seller].Name] -= trade.KW
 	}
-	return s
+	bookedHubs := map[string]ledger.BookedHub{}
+	for _, bookedHub := range booked.Hubs {
+		bookedHubs[bookedHub.Name] = bookedHub
+	}
+
+	for h, model := range b.community.Hubs {
+		shown := &b.view.Hubs[h]
+		bookedHub := bookedHubs[model.Name]
+		b.mergeMean(&shown.NetKW, bookedHub.Metered.NetKW())
+		b.mergeMean(&shown.BaselineNetKW, bookedHub.BaselineNetKW())
+		b.mergeMean(&shown.BoughtKW, boughtKW[model.Name])
+		b.addDevices(shown, model, planned.Hub(model))
+	}
+}
+
+// addDevices adds the planned operations of a hub's devices. planned is nil if the step was planned
+// without the hub or for other devices, and the devices then count as idle.
+func (b *builder) addDevices(shown *Hub, model *hub.Hub, planned *plan.Hub) {
+	for i, device := range model.Devices {
+		var operation hub.Operation
+		if planned != nil {
+			operation = planned.Planned[i]
+		}
+		if device.Electric {
+			b.mergeMean(&shown.Devices[i].ElectricKW, operation.ElectricKW)
+		}
+		if device.Heat {
+			b.mergeMean(&shown.Devices[i].HeatKW, operation.HeatKW)
+		}
+		if device.Store {
+			b.mergeMean(&shown.Devices[i].SOC, operation.SOC)
+		}
+	}
+}
+
+// addCommunity adds the retailer's prices, and the powers of all hubs together.
+func (b *builder) addCommunity(booked ledger.Booking) {
+	var netKW, baselineNetKW, tradedKW float64
+	for _, bookedHub := range booked.Hubs {
+		netKW += bookedHub.Metered.NetKW()
+		baselineNetKW += bookedHub.BaselineNetKW()
+	}
+	for _, trade := range booked.Trades {
+		tradedKW += trade.KW
+	}
+	all := &b.view.Community
+	b.mergeMean(&all.Buy, booked.Buy)
+	b.mergeMean(&all.Sell, booked.Sell)
+	b.mergeMean(&all.NetKW, netKW)
+	b.mergeMean(&all.BaselineNetKW, baselineNetKW)
+	b.mergeMean(&all.TradedKW, tradedKW)
+}
+
+// addLossesAndVoltages keeps the mean of an interval's losses, and the extremes of its voltages.
+func (b *builder) addLossesAndVoltages(booked ledger.Booking) {
+	all := &b.view.Community
+	b.mergeMean(&all.LossKW, booked.LossKW)
+	b.mergeMean(&all.BaselineLossKW, booked.BaselineLossKW)
+
+	var minVoltage, maxVoltage float64 // 0 for a step without an AC flow
+	if flow := booked.Flow; flow != nil {
+		lowestBus, highestBus := flow.Extremes()
+		minVoltage = flow.Voltage(lowestBus)
+		maxVoltage = flow.Voltage(highestBus)
+	}
+	b.merge(&all.MinVoltage, minVoltage, math.Min)
+	b.merge(&all.MaxVoltage, maxVoltage, math.Max)
+}
+
+// finish lists the trades, the largest first, and adds a statement, which may be nil.
+func (b *builder) finish(statement *ledger.Statement, settled bool) *View {
+	view := b.view
+	view.Trades = slices.AppendSeq(view.Trades, maps.Values(b.trades))
+	slices.SortFunc(view.Trades, func(x, y Trade) int {
+		return cmp.Or(cmp.Compare(y.KWh, x.KWh), cmp.Compare(x.Buyer, y.Buyer), cmp.Compare(x.Seller, y.Seller))
+	})
+	if statement == nil {
+		return view
+	}
+
+	view.Statement = statement
+	view.Settled = settled
+	view.Savings = savingsOf(statement.Sum(), view.Decimals)
+	for _, bill := range statement.Hubs {
+		if h := b.community.HubIndex(bill.Name); h >= 0 {
+			view.Hubs[h].Savings = savingsOf(bill.Bill, view.Decimals)
+		}
+	}
+	return view
+}
+
+func savingsOf(bill ledger.Bill, decimals int) Savings {
+	savings := Savings{Saving: new(ledger.Round(bill.BaselineCost-bill.Cost, decimals))}
+	if share, ok := bill.RelativeSaving(); ok {
+		savings.RelativeSaving = &share
+	}
+	return savings
 }

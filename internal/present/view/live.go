@@ -13,87 +13,140 @@ import (
 	"github.com/peerwatt/peerwatt/mpc"
 )
 
-// Live is a daemon at one moment. It is quick to take, and nothing in it changes afterwards,
-// so the view can be worked out elsewhere and only on request.
+// maxNamedTopics is how many silent topics a warning names. It only counts the rest.
+const maxNamedTopics = 3
+
+// Live is a snapshot of a daemon. It is quick to take, and nothing in it changes afterwards,
+// so another goroutine can work out the view, and only on request.
 type Live struct {
-	community *community.Community
-	health    wire.Health
-	warnings  []string
-	current   *plan.Step
-	plan      []plan.Step
-	socs      map[string]float64 // by hub and device
-	books     ledger.Pending
-	last      *ledger.Statement
+	community     *community.Community
+	health        wire.Health
+	planWarnings  []string
+	current       *plan.Step // the present step as it was commanded; nil before the first
+	plan          []plan.Step
+	socs          map[string]float64 // by "hub/device"
+	pending       ledger.Pending
+	lastStatement *ledger.Statement
 }
 
-// NewLive takes the latest plan's warnings, and the last statement if there is one.
-func NewLive(c *community.Community, state mpc.Checkpoint, health wire.Health, warnings []string, last *ledger.Statement) Live {
-	books := ledger.Pending{Unsettled: state.Billing.Unsettled, Orders: slices.Clone(state.Billing.Orders)}
+// NewLive takes a snapshot. planWarnings are the latest plan's, and lastStatement may be nil.
+func NewLive(
+	c *community.Community,
+	state mpc.Checkpoint,
+	health wire.Health,
+	planWarnings []string,
+	lastStatement *ledger.Statement,
+) Live {
 	socs := map[string]float64{}
 	for name, device := range state.Devices {
 		socs[name] = device.SOC
 	}
-	return Live{c, health, warnings, state.Current, state.Plan, socs, books, last}
+	return Live{
+		community:     c,
+		health:        health,
+		planWarnings:  planWarnings,
+		current:       state.Current,
+		plan:          state.Plan,
+		socs:          socs,
+		pending:       ledger.Pending{Unsettled: state.Billing.Unsettled, Orders: slices.Clone(state.Billing.Orders)},
+		lastStatement: lastStatement,
+	}
 }
 
-// View shows the latest plan, and the running period.
+// View shows the latest plan, and a statement of the running period so far. If the running period
+// cannot be settled yet, it shows the last statement instead.
 func (l Live) View(ctx context.Context) (*View, error) {
 	b := newBuilder(l.community, 1)
-	b.Health, b.Warnings = &l.health, append(b.Warnings, l.health.Problems...)
-	const named = 3
-	if silent := l.health.SilentTopics; len(silent) > named {
-		b.Warnings = append(b.Warnings, fmt.Sprintf("no values on %s and %d more topics", strings.Join(silent[:named], ", "), len(silent)-named))
-	} else if len(silent) > 0 {
-		b.Warnings = append(b.Warnings, "no values on "+strings.Join(silent, ", "))
-	}
+	b.view.Health = &l.health
+	b.view.Warnings = l.warnings()
 	if l.current != nil {
-		for _, warning := range slices.Concat(l.warnings, l.current.Notes) {
-			if !slices.Contains(b.Warnings, warning) {
-				b.Warnings = append(b.Warnings, warning)
-			}
-		}
 		l.addPlan(b)
+		l.addPresentSOCs(b.view)
 	}
-	soFar, running, err := l.books.SoFar(ctx, l.community.Site)
-	if running {
+	soFar, ok, err := l.pending.SoFar(ctx, l.community.Site)
+	if ok {
 		return b.finish(&soFar.Statement, false), nil
 	}
-	return b.finish(l.last, true), err
+	return b.finish(l.lastStatement, true), err
 }
 
-// addPlan takes the present step as it was commanded. After a failure, that is all there is.
-func (l Live) addPlan(b *builder) {
-	steps := slices.Clone(l.plan)
-	if b.Present = slices.IndexFunc(steps, func(e plan.Step) bool { return e.To.Equal(l.current.To) }); b.Present < 0 {
-		steps, b.Present = make([]plan.Step, 1), 0
+// warnings lists the daemon's problems, and then what the plan and the present step add to them.
+func (l Live) warnings() []string {
+	warnings := append([]string{}, l.health.Problems...)
+	if len(l.health.SilentTopics) > 0 {
+		warnings = append(warnings, silentTopicsWarning(l.health.SilentTopics))
 	}
-	steps[b.Present] = *l.current
-	for i, e := range steps {
-		if planned := l.add(b, e); i == b.Present {
-			b.widen(planned.Flow)
+	if l.current == nil {
+		return warnings
+	}
+	for _, warning := range slices.Concat(l.planWarnings, l.current.Notes) {
+		if !slices.Contains(warnings, warning) {
+			warnings = append(warnings, warning)
 		}
 	}
-	for _, h := range b.Hubs {
-		for i, d := range h.Devices {
-			if soc, ok := l.socs[h.Name+"/"+d.Name]; ok && d.SOC != nil {
-				h.Devices[i].PresentSOC = &soc
+	return warnings
+}
+
+func silentTopicsWarning(topics []string) string {
+	if len(topics) <= maxNamedTopics {
+		return "no values on " + strings.Join(topics, ", ")
+	}
+	named := strings.Join(topics[:maxNamedTopics], ", ")
+	return fmt.Sprintf("no values on %s and %d more topics", named, len(topics)-maxNamedTopics)
+}
+
+// addPlan adds the steps of the plan, and the feeder as it is planned for the present step.
+func (l Live) addPlan(b *builder) {
+	steps, present := l.stepsToShow()
+	b.view.Present = present
+	for i, step := range steps {
+		booking := l.bookAsPlanned(step)
+		b.addStep(step, booking)
+		if i == present {
+			b.includeFlow(booking.Flow)
+		}
+	}
+}
+
+// stepsToShow returns the plan with the present step as it was commanded, and that step's index.
+// After a failure to plan, the plan may lack the present step, which is then the only one shown.
+func (l Live) stepsToShow() (steps []plan.Step, present int) {
+	present = slices.IndexFunc(l.plan, func(step plan.Step) bool { return step.To.Equal(l.current.To) })
+	if present < 0 {
+		return []plan.Step{*l.current}, 0
+	}
+	steps = slices.Clone(l.plan)
+	steps[present] = *l.current
+	return steps, present
+}
+
+// bookAsPlanned books a step as if it went to plan, with the AC flow of its draws if there is one.
+func (l Live) bookAsPlanned(step plan.Step) ledger.Booking {
+	booking := ledger.AsPlanned(step)
+	network := l.community.Network
+	if network == nil {
+		return booking
+	}
+	drawKW := make([]float64, len(l.community.Hubs))
+	for _, hub := range booking.Hubs {
+		if h := l.community.HubIndex(hub.Name); h >= 0 {
+			drawKW[h] = hub.PlannedNetKW
+		}
+	}
+	if flow, err := network.Flow(step.LoadFactor, drawKW); err == nil {
+		booking.Flow = flow
+	}
+	return booking
+}
+
+// addPresentSOCs gives each store the controller's latest estimate of its state of charge.
+func (l Live) addPresentSOCs(view *View) {
+	for _, hub := range view.Hubs {
+		for i, device := range hub.Devices {
+			isStore := device.SOC != nil
+			if soc, ok := l.socs[hub.Name+"/"+device.Name]; ok && isStore {
+				hub.Devices[i].PresentSOC = &soc
 			}
 		}
 	}
-}
-
-func (l Live) add(b *builder, e plan.Step) ledger.Booking {
-	planned, drawKW := ledger.AsPlanned(e), make([]float64, len(l.community.Hubs))
-	for _, each := range planned.Hubs {
-		if h := l.community.HubIndex(each.Name); h >= 0 {
-			drawKW[h] = each.PlannedNetKW
-		}
-	}
-	if n := l.community.Network; n != nil {
-		if flow, err := n.Flow(e.LoadFactor, drawKW); err == nil {
-			planned.Flow = flow
-		}
-	}
-	b.add(e, planned)
-	return planned
 }

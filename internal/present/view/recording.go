@@ -9,45 +9,59 @@ import (
 	"github.com/peerwatt/peerwatt/mpc"
 )
 
-// mostIntervals keeps a long simulation's charts legible, and its file small.
-const mostIntervals = 750
+// maxIntervals keeps a long simulation's charts legible, and its file small.
+const maxIntervals = 750
 
 // Recording collects a simulation as it runs.
 type Recording struct {
 	builder *builder
-	// open holds the steps that are not booked yet.
-	open []plan.Step
+	// unbooked holds the steps that were commanded but are not booked yet, the earliest first.
+	unbooked []plan.Step
 }
 
 // NewRecording prepares for a simulation of some length.
 func NewRecording(c *community.Community, length time.Duration) *Recording {
-	const day = 24 * time.Hour
-	step := c.Site.Step
-	for _, each := range []time.Duration{step, time.Hour} {
-		if each%step == 0 && length <= each*mostIntervals {
-			return &Recording{builder: newBuilder(c, int(each/step))}
-		}
-	}
-	return &Recording{builder: newBuilder(c, (int(length/day)/mostIntervals+1)*int(day/step))}
+	return &Recording{builder: newBuilder(c, stepsPerInterval(c.Site.Step, length))}
 }
 
-// Add takes the controller's state at a step's start, and the steps that it has booked.
+// stepsPerInterval chooses the shortest interval that keeps a simulation within maxIntervals:
+// one step, one hour, or a number of whole days.
+func stepsPerInterval(step, length time.Duration) int {
+	for _, interval := range []time.Duration{step, time.Hour} {
+		if interval%step == 0 && length <= interval*maxIntervals {
+			return int(interval / step)
+		}
+	}
+	const day = 24 * time.Hour
+	daysPerInterval := int(length/day)/maxIntervals + 1
+	return daysPerInterval * int(day/step)
+}
+
+// Add takes the controller's state at a step's start, and the steps that the controller has booked.
 func (r *Recording) Add(state mpc.Checkpoint, books ledger.Books) {
 	for _, booked := range books.Bookings {
-		var entry plan.Step
-		if len(r.open) > 0 && r.open[0].From.Equal(booked.From) {
-			entry, r.open = r.open[0], r.open[1:]
-		}
-		r.builder.add(entry, booked)
-		r.builder.widen(booked.Flow)
+		r.builder.addStep(r.takeUnbooked(booked.From), booked)
+		r.builder.includeFlow(booked.Flow)
 	}
 	if state.Current != nil {
-		r.open = append(r.open, *state.Current)
+		r.unbooked = append(r.unbooked, *state.Current)
 	}
 }
 
-// View takes the whole simulation's statement.
-func (r *Recording) View(s ledger.Statement) *View {
-	r.builder.Warnings = append(r.builder.Warnings, s.Warnings...)
-	return r.builder.finish(&s, true)
+// takeUnbooked removes and returns the earliest unbooked step if it has the given start.
+// Otherwise it returns the zero step.
+func (r *Recording) takeUnbooked(start time.Time) plan.Step {
+	if len(r.unbooked) == 0 || !r.unbooked[0].From.Equal(start) {
+		return plan.Step{}
+	}
+	step := r.unbooked[0]
+	r.unbooked = r.unbooked[1:]
+	return step
+}
+
+// View ends the recording with the statement of the whole simulation.
+func (r *Recording) View(statement ledger.Statement) *View {
+	view := r.builder.finish(&statement, true)
+	view.Warnings = append(view.Warnings, statement.Warnings...)
+	return view
 }

@@ -1,6 +1,6 @@
-// Package view gathers what the status page and the report show.
+// Package view gathers what the status page and the HTML report show.
 //
-// docs/status-page.md describes its JSON, which other programs rely on.
+// docs/status-page.md describes the JSON of a View, which other programs rely on.
 package view
 
 import (
@@ -17,14 +17,14 @@ type View struct {
 	Site     string `json:"site"`
 	Timezone string `json:"timezone"`
 	Currency string `json:"currency"`
-	Decimals int    `json:"decimals"` // of its money
-	// Health is nil in a report.
+	Decimals int    `json:"decimals"` // the digits of the currency's minor unit
+	// Health is nil in the HTML report of a simulation.
 	Health   *wire.Health `json:"health"`
 	Warnings []string     `json:"warnings"`
 
-	// Times holds the bounds of the intervals, for each of which Values have one.
+	// Times holds the bounds of the intervals, so it is one longer than each Values of the view.
 	Times []time.Time `json:"times"`
-	// Present is the index of the daemon's present step among them.
+	// Present is the index of the interval that is the daemon's present step.
 	Present   int       `json:"present"`
 	Community Community `json:"community"`
 	Hubs      []Hub     `json:"hubs"`
@@ -37,7 +37,8 @@ type View struct {
 	Savings
 }
 
-// Savings is against running alone, on the statement.
+// Savings compares the cost on the view's statement with the cost of running alone. Saving is in the
+// site's currency, and RelativeSaving is a fraction. Each is nil if it is unknown.
 type Savings struct {
 	Saving         *float64 `json:"saving"`
 	RelativeSaving *float64 `json:"relative_saving"`
@@ -68,22 +69,22 @@ type Hub struct {
 	Savings
 }
 
-// Device leaves out what does not apply to it.
+// Device is one of a hub's devices. The values that do not apply to its kind are nil.
 type Device struct {
 	Name       string `json:"name"`
 	ElectricKW Values `json:"electric_kw,omitempty"`
 	HeatKW     Values `json:"heat_kw,omitempty"`
 	SOC        Values `json:"soc,omitempty"`
-	// PresentSOC is the daemon's latest estimate. SOC is at each step's end.
+	// PresentSOC is the daemon's latest estimate of the state of charge. SOC is at each step's end.
 	PresentSOC *float64 `json:"present_soc,omitempty"`
 }
 
-// Trade is all that one hub buys from another.
+// Trade is all the energy that one hub buys from another over the whole view.
 type Trade struct {
 	Buyer  string  `json:"buyer"`
 	Seller string  `json:"seller"`
 	KWh    float64 `json:"kwh"`
-	Tariff float64 `json:"tariff"` // its mean
+	Tariff float64 `json:"tariff"` // per kWh; the mean, weighted by energy
 }
 
 // Feeder holds the daemon's present step, or a simulation's extremes.
@@ -92,17 +93,17 @@ type Feeder struct {
 	Lines []Line `json:"lines"`
 }
 
-// Bus is in per unit.
+// Bus is a node of the feeder. Its voltages are in per unit.
 type Bus struct {
 	ID         int     `json:"id"`
 	Source     bool    `json:"source"`
 	MinVoltage float64 `json:"min_voltage"`
 	MaxVoltage float64 `json:"max_voltage"`
-	// Band holds its limits.
+	// Band holds the lower and the upper limit of the voltage.
 	Band [2]float64 `json:"band"`
 }
 
-// Line joins two buses, by their numbers.
+// Line joins two buses, which From and To give by their IDs.
 type Line struct {
 	From      int     `json:"from"`
 	To        int     `json:"to"`
@@ -110,17 +111,22 @@ type Line struct {
 	RatingKVA float64 `json:"rating_kva,omitzero"`
 }
 
-// Values holds one for each interval.
+// Values holds one value for each interval of the view.
 type Values []float64
 
-// MarshalJSON gives six digits, which is more than any chart shows.
+// MarshalJSON gives six significant digits and at most six decimals, which is more than any chart shows.
 func (v Values) MarshalJSON() ([]byte, error) {
+	const (
+		significantDigits = 6
+		millionths        = 1e6
+	)
 	data := []byte{'['}
 	for i, value := range v {
 		if i > 0 {
 			data = append(data, ',')
 		}
-		data = strconv.AppendFloat(data, math.Round(value*1e6)/1e6+0, 'g', 6, 64)
+		rounded := math.Round(value*millionths)/millionths + 0 // adding zero turns -0 into 0
+		data = strconv.AppendFloat(data, rounded, 'g', significantDigits, 64)
 	}
 	return append(data, ']'), nil
 }
