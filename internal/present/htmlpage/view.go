@@ -8,16 +8,26 @@ import (
 
 var viewStyles = []string{"uplot/uPlot.min.css", "assets/base.css", "assets/view.css"}
 
-// viewScripts become one script, and so share one scope. main.js comes last, as it starts the page.
+// viewScripts become one script, and so share one scope. A file's constants can use only the files
+// before it, and main.js comes last, as it starts the page.
 var viewScripts = []string{
 	"uplot/notice.js",
 	"uplot/uPlot.iife.min.js",
+	"assets/types.js",
 	"assets/dom.js",
+	"assets/format.js",
+	"assets/colours.js",
 	"assets/charts.js",
+	"assets/limits.js",
 	"assets/layout.js",
+	"assets/labels.js",
+	"assets/header.js",
+	"assets/tiles.js",
 	"assets/feeder.js",
 	"assets/trades.js",
-	"assets/sections.js",
+	"assets/community.js",
+	"assets/hub.js",
+	"assets/tables.js",
 	"assets/main.js",
 }
 

@@ -1,110 +1,221 @@
-// The feeder's drawing.
+// The section "Feeder": a drawing of its buses, lines and hubs. Lengths are in pixels.
 
-const voltageColours = { low: [31, 102, 193], middle: [170, 179, 188], high: [217, 115, 13] };
-const breachColour = "#c22f2f";
-/** With more hubs than this, only the chosen one is named. */
-const mostNamedHubs = 12;
+/** With more hubs than this, their markers are small, and only the chosen hub is named. */
+const maxNamedHubs = 12;
+const maxHubLabelLength = 18;
+
+/** Above these shares of its rating, a line is drawn as near its rating, or as overloaded. */
+const nearRatingLoading = 0.9;
+const overloadedLoading = 1.001; // a line that is held at its rating is not overloaded
+
+const feederSize = {
+  marginX: 14,
+  marginY: 30,
+  /** The rows share this height, as far as the bounds on a row's height allow. */
+  preferredHeight: 380,
+  minRowHeight: 5,
+  maxRowHeight: 52,
+  minBusRadius: 1.8,
+  maxBusRadius: 5,
+  /** A hub's marker reaches this much further than a plain bus's, if the hubs are few. */
+  hubMarkerExtra: 2,
+  /** The distance between a bus's edge and its label. */
+  labelGap: 5,
+};
 
 /**
- * Returns the voltage nearest to a limit, and how near: -1 at the lower one, and 1 at the upper.
- * @type {(bus: Bus) => {voltage: number, place: number, breached: boolean}}
+ * @typedef {object} FeederGeometry
+ * @property {number} height
+ * @property {number} busRadius
+ * @property {Map<number, Spot>} spots By the buses' IDs.
+ * @property {(busID: number) => Point} pointOf
  */
-function strain(bus) {
-  const [low, high] = bus.band, middle = (low + high) / 2, tolerance = 1e-4;
-  const voltage = middle - bus.min_voltage > bus.max_voltage - middle ? bus.min_voltage : bus.max_voltage;
-  if (bus.source || high <= low) return { voltage, place: 0, breached: false };
-  return { voltage, place: (voltage - middle) / (high - middle), breached: voltage < low - tolerance || voltage > high + tolerance };
+
+/** @type {(view: View, chosenHub: string) => void} */
+function showFeeder(view, chosenHub) {
+  const section = byID("feeder");
+  section.hidden = !view.feeder;
+  if (!view.feeder) return;
+  show("feeder",
+    heading("Feeder"),
+    note(view.health ? "As planned for the present step." : "Each bus and line at its worst."),
+    drawFeeder(view.feeder, view.hubs, chosenHub, contentWidth(section)),
+    feederKey(view.feeder),
+  );
 }
 
-/** @type {(place: number) => string} */
-function voltageColour(place) {
-  const end = place < 0 ? voltageColours.low : voltageColours.high, share = Math.min(Math.abs(place), 1);
-  return `rgb(${voltageColours.middle.map((from, i) => Math.round(from + (end[i] - from) * share))})`;
-}
+/** @type {(feeder: Feeder, hubs: Hub[], chosenHub: string, width: number) => SVGElement} */
+function drawFeeder(feeder, hubs, chosenHub, width) {
+  const geometry = feederGeometry(feeder, width);
+  const drawing = svg("svg", {
+    width,
+    height: geometry.height,
+    role: "img",
+    "aria-label": "The feeder, with its voltages, loading and hubs",
+  });
 
-/** @type {(line: Line) => number} */
-const loading = (line) => (line.rating_kva ? line.kva / line.rating_kva : 0);
-
-/** @type {<T>(items: T[], by: (item: T) => number) => T} */
-const greatest = (items, by) => items.reduce((best, item) => (by(item) > by(best) ? item : best));
-
-/** @type {(view: View, feeder: Feeder, chosen: string, width: number) => SVGElement} */
-function drawFeeder(view, feeder, chosen, width) {
-  const spots = layOut(feeder), all = [...spots.values()], margin = { x: 14, y: 30 };
-  const top = greatest(all, (s) => -s.row).row, rows = greatest(all, (s) => s.row).row - top;
-  const columnWidth = (width - 2 * margin.x) / Math.max(greatest(all, (s) => s.column).column, 1);
-  const rowHeight = Math.max(Math.min(380 / Math.max(rows, 1), 52), 5), height = rows * rowHeight + 2 * margin.y;
-  const radius = Math.max(Math.min(columnWidth / 4, rowHeight / 3, 5), 1.8);
-  /** @type {(id: number) => number[]} */
-  const at = (id) => [margin.x + columnWidth * (spots.get(id)?.column ?? 0), margin.y + rowHeight * ((spots.get(id)?.row ?? 0) - top)];
-  const drawing = svg("svg", { width, height, role: "img", "aria-label": "The feeder, with its voltages, loading and hubs" });
-
-  const mostKVA = Math.max(1e-9, ...feeder.lines.map((line) => line.kva));
-  for (const line of [...feeder.lines].sort((a, b) => loading(a) - loading(b))) {
-    const [near, far] = spots.get(line.from)?.parent === spots.get(line.to) ? [line.to, line.from] : [line.from, line.to];
-    const [[x1, y1], [x2, y2]] = [at(near), at(far)], closesLoop = spots.get(far)?.parent !== spots.get(near);
-    const rating = line.rating_kva ? `, ${percent(loading(line))}% of its rating` : "";
-    drawing.append(svg("path", {
-      d: closesLoop ? `M${x1},${y1}L${x2},${y2}` : `M${x1},${y1}V${y2}H${x2}`, fill: "none", "stroke-dasharray": closesLoop ? "4 3" : "none",
-      stroke: loading(line) > 1.001 ? breachColour : loading(line) > 0.9 ? "#e0a100" : "#c3cad1", "stroke-width": 1 + radius * Math.sqrt(line.kva / mostKVA),
-    }, svg("title", {}, `Line ${line.from}–${line.to}: ${amount(line.kva)} kVA${rating}`)));
+  const maxKVA = Math.max(1e-9, ...feeder.lines.map((line) => line.kva)); // a divisor, so never zero
+  const busiestOnTop = [...feeder.lines].sort((a, b) => loading(a) - loading(b));
+  for (const line of busiestOnTop) {
+    drawing.append(drawLine(geometry, line, maxKVA));
   }
   for (const bus of feeder.buses) {
-    const { voltage, place, breached } = strain(bus), [x, y] = at(bus.id), hubs = view.hubs.filter((hub) => hub.bus === bus.id);
-    const fill = breached ? breachColour : voltageColour(place), size = view.hubs.length > mostNamedHubs ? radius : radius + 2;
-    const title = svg("title", {}, [`Bus ${bus.id}: ${number(voltage, 3)} pu`, ...hubs.map((hub) => hub.name)].join("\n"));
-    if (hubs.length > 0) {
-      const i = hubs.findIndex((hub) => hub.name === chosen); // a further click goes on to the next
-      drawing.append(svg("rect", {
-        x: x - size, y: y - size, width: 2 * size, height: 2 * size, fill, stroke: "#1d2630", "stroke-width": i >= 0 ? 2.5 : 1,
-        class: "choose", "data-hub": hubs[(i + 1) % hubs.length].name,
-      }, title));
-    } else if (bus.source) {
-      drawing.append(svg("path", { d: `M${x - 7},${y - 8}l14,8l-14,8z`, fill: "#1d2630" }, title));
-    } else {
-      drawing.append(svg("circle", { cx: x, cy: y, r: radius, fill }, title));
-    }
+    drawing.append(drawBus(geometry, bus, hubs, chosenHub));
   }
 
-  const label = labeller(drawing, width, radius + 5, view.hubs.map((hub) => at(hub.bus)));
-  for (const hub of [...view.hubs].sort((a, b) => Number(b.name === chosen) - Number(a.name === chosen))) {
-    if (hub.name === chosen || view.hubs.length <= mostNamedHubs) label(at(hub.bus), shorten(hub.name, 18), hub.name === chosen ? "strong" : "");
-  }
-  const lowest = greatest(feeder.buses, (bus) => -bus.min_voltage), highest = greatest(feeder.buses, (bus) => bus.max_voltage);
-  const [low, high] = [lowest.min_voltage, highest.max_voltage].map((voltage) => number(voltage, 3));
-  label(at(lowest.id), lowest === highest ? `${low}–${high} pu` : `${low} pu`, "faint");
-  if (lowest !== highest) label(at(highest.id), `${high} pu`, "faint");
+  const hubMarkers = hubs.map((hub) => geometry.pointOf(hub.bus));
+  const labeller = new Labeller(drawing, width, geometry.busRadius + feederSize.labelGap, hubMarkers);
+  labelHubs(labeller, geometry, hubs, chosenHub);
+  labelExtremeVoltages(labeller, geometry, feeder);
   return drawing;
 }
 
 /**
- * Returns a function that writes above or below a point, where no other text or marker is.
- * Only strong text may cover a marker.
- * @type {(drawing: SVGElement, width: number, gap: number, markers: number[][]) => (point: number[], text: string, style: string) => void}
+ * Scales the feeder's layout to a width.
+ * @type {(feeder: Feeder, width: number) => FeederGeometry}
  */
-function labeller(drawing, width, gap, markers) {
-  /** @type {{x: number, y: number, half: number}[]} */
-  const taken = [];
-  return ([pointX, pointY], text, style) => {
-    const half = 3.7 * text.length + 2, x = Math.min(Math.max(pointX, half), width - half);
-    const free = [pointY - gap, pointY + gap + 9].filter((y) => taken.every((t) => Math.abs(t.y - y) > 12 || Math.abs(t.x - x) > t.half + half));
-    const y = free.find((y) => markers.every(([mx, my]) => Math.abs(my - y + 4) > 9 || Math.abs(mx - x) > half)) ?? (style === "strong" ? free[0] : undefined);
-    if (y === undefined) return;
-    taken.push({ x, y, half });
-    drawing.append(svg("text", { x, y, "text-anchor": "middle", class: style, "pointer-events": "none" }, text));
+function feederGeometry(feeder, width) {
+  const { marginX, marginY } = feederSize;
+  const spots = layOut(feeder);
+  const rows = [...spots.values()].map((spot) => spot.row);
+  const columns = [...spots.values()].map((spot) => spot.column);
+  const topRow = Math.min(...rows);
+  const rowSpan = Math.max(...rows) - topRow;
+
+  const columnWidth = (width - 2 * marginX) / Math.max(...columns, 1);
+  const preferredRowHeight = feederSize.preferredHeight / Math.max(rowSpan, 1);
+  const rowHeight = clamp(preferredRowHeight, feederSize.minRowHeight, feederSize.maxRowHeight);
+  const roomForRadius = Math.min(columnWidth / 4, rowHeight / 3);
+  return {
+    height: rowSpan * rowHeight + 2 * marginY,
+    busRadius: clamp(roomForRadius, feederSize.minBusRadius, feederSize.maxBusRadius),
+    spots,
+    pointOf(busID) {
+      const { column, row } = spots.get(busID) ?? { column: 0, row: 0 };
+      return { x: marginX + columnWidth * column, y: marginY + rowHeight * (row - topRow) };
+    },
   };
 }
 
-/** @type {(feeder: Feeder) => HTMLElement} */
+/** @type {(value: number, min: number, max: number) => number} */
+function clamp(value, min, max) {
+  return Math.max(Math.min(value, max), min);
+}
+
+/**
+ * A line of the spanning tree turns a corner from the parent to its child. A line that closes a loop
+ * is straight and dashed.
+ * @type {(geometry: FeederGeometry, line: Line, maxKVA: number) => SVGElement}
+ */
+function drawLine(geometry, line, maxKVA) {
+  const fromSpot = geometry.spots.get(line.from);
+  const toSpot = geometry.spots.get(line.to);
+  const runsToChild = toSpot?.parent === fromSpot;
+  const runsToParent = fromSpot?.parent === toSpot;
+  const closesLoop = !runsToChild && !runsToParent;
+
+  const start = geometry.pointOf(runsToParent ? line.to : line.from);
+  const end = geometry.pointOf(runsToParent ? line.from : line.to);
+  const route = closesLoop ? `L${end.x},${end.y}` : `V${end.y}H${end.x}`;
+  const attributes = {
+    d: `M${start.x},${start.y}${route}`,
+    fill: "none",
+    "stroke-dasharray": closesLoop ? "4 3" : "none",
+    stroke: lineColour(line),
+    "stroke-width": 1 + geometry.busRadius * Math.sqrt(line.kva / maxKVA),
+  };
+  const rating = line.rating_kva ? `, ${percent(loading(line))}% of its rating` : "";
+  const tooltip = `Line ${line.from}–${line.to}: ${quantity(line.kva)} kVA${rating}`;
+  return svg("path", attributes, svg("title", {}, tooltip));
+}
+
+/** @type {(line: Line) => string} */
+function lineColour(line) {
+  if (loading(line) > overloadedLoading) return colours.breach;
+  if (loading(line) > nearRatingLoading) return colours.nearRating;
+  return colours.line;
+}
+
+/**
+ * A bus with hubs is a square, a source is a triangle, and any other bus is a dot.
+ * @type {(geometry: FeederGeometry, bus: Bus, allHubs: Hub[], chosenHub: string) => SVGElement}
+ */
+function drawBus(geometry, bus, allHubs, chosenHub) {
+  const { x, y } = geometry.pointOf(bus.id);
+  const { voltage, deviation, breached } = worstVoltage(bus);
+  const fill = breached ? colours.breach : voltageColour(deviation);
+  const hubNames = allHubs.filter((hub) => hub.bus === bus.id).map((hub) => hub.name);
+  const tooltip = svg("title", {}, [`Bus ${bus.id}: ${perUnit(voltage)} pu`, ...hubNames].join("\n"));
+
+  if (hubNames.length > 0) {
+    const halfSide = geometry.busRadius + (allHubs.length > maxNamedHubs ? 0 : feederSize.hubMarkerExtra);
+    const chosenIndex = hubNames.indexOf(chosenHub);
+    const nextHub = hubNames[(chosenIndex + 1) % hubNames.length]; // clicks go through the bus's hubs in turn
+    const attributes = {
+      x: x - halfSide,
+      y: y - halfSide,
+      width: 2 * halfSide,
+      height: 2 * halfSide,
+      fill,
+      stroke: colours.ink,
+      "stroke-width": chosenIndex >= 0 ? 2.5 : 1,
+      class: "choose",
+      "data-hub": nextHub,
+    };
+    return svg("rect", attributes, tooltip);
+  }
+  if (bus.source) {
+    return svg("path", { d: `M${x - 7},${y - 8}l14,8l-14,8z`, fill: colours.ink }, tooltip);
+  }
+  return svg("circle", { cx: x, cy: y, r: geometry.busRadius, fill }, tooltip);
+}
+
+/**
+ * Names the chosen hub first, so that it has room, and then the others if they are few.
+ * @type {(labeller: Labeller, geometry: FeederGeometry, hubs: Hub[], chosenHub: string) => void}
+ */
+function labelHubs(labeller, geometry, hubs, chosenHub) {
+  const chosen = hubs.filter((hub) => hub.name === chosenHub);
+  const others = hubs.length <= maxNamedHubs ? hubs.filter((hub) => hub.name !== chosenHub) : [];
+  for (const hub of [...chosen, ...others]) {
+    const style = hub.name === chosenHub ? "strong" : "";
+    labeller.write(geometry.pointOf(hub.bus), shorten(hub.name, maxHubLabelLength), style);
+  }
+}
+
+/** @type {(labeller: Labeller, geometry: FeederGeometry, feeder: Feeder) => void} */
+function labelExtremeVoltages(labeller, geometry, feeder) {
+  const { lowest, highest } = extremeBuses(feeder);
+  const low = perUnit(lowest.min_voltage);
+  const high = perUnit(highest.max_voltage);
+  if (lowest === highest) {
+    labeller.write(geometry.pointOf(lowest.id), `${low}–${high} pu`, "faint");
+    return;
+  }
+  labeller.write(geometry.pointOf(lowest.id), `${low} pu`, "faint");
+  labeller.write(geometry.pointOf(highest.id), `${high} pu`, "faint");
+}
+
+/**
+ * Explains the drawing's shapes and colours.
+ * @type {(feeder: Feeder) => HTMLElement}
+ */
 function feederKey(feeder) {
   /** @type {(text: string, shape: SVGElement) => HTMLElement} */
-  const item = (text, shape) => html("span", {}, svg("svg", { width: 12, height: 12 }, shape), text);
+  const entry = (text, shape) => html("span", {}, svg("svg", { width: 12, height: 12 }, shape), text);
   /** @type {(fill: string) => SVGElement} */
   const dot = (fill) => svg("circle", { cx: 6, cy: 6, r: 5, fill });
+  const triangle = svg("path", { d: "M1,0l11,6l-11,6z", fill: colours.ink });
+  const square = svg("rect", { x: 1, y: 1, width: 10, height: 10, fill: "none", stroke: colours.ink });
+  const busyLine = svg("path", { d: "M0,6h12", stroke: colours.nearRating, "stroke-width": 4 });
+  const hasRatings = feeder.lines.some((line) => line.rating_kva);
   return html("p", { class: "note key" },
-    item("source", svg("path", { d: "M1,0l11,6l-11,6z", fill: "#1d2630" })),
-    item("hub", svg("rect", { x: 1, y: 1, width: 10, height: 10, fill: "none", stroke: "#1d2630" })),
-    item("low voltage", dot(voltageColour(-1))), item("high voltage", dot(voltageColour(1))), item("beyond a limit", dot(breachColour)),
-    feeder.lines.some((line) => line.rating_kva) && item("above 90% of a rating", svg("path", { d: "M0,6h12", stroke: "#e0a100", "stroke-width": 4 })),
-    html("span", {}, "Thicker lines carry more."));
+    entry("source", triangle),
+    entry("hub", square),
+    entry("low voltage", dot(voltageColour(-1))),
+    entry("high voltage", dot(voltageColour(1))),
+    entry("beyond a limit", dot(colours.breach)),
+    hasRatings && entry(`above ${100 * nearRatingLoading}% of a rating`, busyLine),
+    html("span", {}, "Thicker lines carry more."),
+  );
 }

@@ -1,65 +1,133 @@
-// Shows the view that the page holds, or else follows the daemon's.
+// Starts the page. It shows the view that a report holds, or else polls the daemon for its views.
 
-const pollMilliseconds = 2000, patienceMilliseconds = 30000;
-const choice = /** @type {HTMLSelectElement} */ (byID("choice"));
+const pollMilliseconds = 2000;
+const requestTimeoutMilliseconds = 30000;
+
+const hubSelect = /** @type {HTMLSelectElement} */ (byID("choice"));
 const main = /** @type {HTMLElement} */ (document.querySelector("main"));
 
-/** @type {?View} */
+/**
+ * The view on display. On the status page it is null until the daemon answers.
+ * @type {?View}
+ */
 let shown = JSON.parse(byID("view").textContent ?? "null");
+let windowWidth = innerWidth;
 
 function render() {
   if (!shown) return;
-  const names = shown.hubs.map((hub) => hub.name), before = choice.value;
-  if (names.join("\n") !== [...choice.options].map((option) => option.value).join("\n")) {
-    choice.replaceChildren(...names.map((name) => html("option", { value: name }, name)));
-    choice.value = names.includes(before) ? before : names[0];
-  }
-  // Charts are drawn a moment later, and the page must not jump meanwhile.
-  main.style.minHeight = `${main.offsetHeight}px`;
-  requestAnimationFrame(() => (main.style.minHeight = ""));
+  updateHubOptions(shown.hubs.map((hub) => hub.name));
+  holdHeightUntilNextFrame();
   main.hidden = false;
+
+  const chosenHub = hubSelect.value;
   showHeader(shown);
+  showWarnings(shown);
   showTiles(shown);
   showCommunity(shown);
-  for (const section of [showDrawings, showHub, showSavings, showTariffs]) section(shown, choice.value);
+  showFeeder(shown, chosenHub);
+  showTrades(shown, chosenHub);
+  showHub(shown, chosenHub);
+  showSavings(shown, chosenHub);
+  showTariffs(shown, chosenHub);
 }
 
-/** @type {(tag: string) => Promise<void>} */
-async function follow(tag) {
-  let fault = "";
+/**
+ * Replaces the options only if the hubs have changed, and keeps the chosen hub if it is still there.
+ * @type {(names: string[]) => void}
+ */
+function updateHubOptions(names) {
+  const listed = [...hubSelect.options].map((option) => option.value);
+  if (names.join("\n") === listed.join("\n")) return;
+  const chosenHub = hubSelect.value;
+  hubSelect.replaceChildren(...names.map((name) => html("option", { value: name }, name)));
+  hubSelect.value = names.includes(chosenHub) ? chosenHub : names[0];
+}
+
+/** Charts are drawn a moment after they are added, and the page must not jump meanwhile. */
+function holdHeightUntilNextFrame() {
+  main.style.minHeight = `${main.offsetHeight}px`;
+  requestAnimationFrame(() => {
+    main.style.minHeight = "";
+  });
+}
+
+/**
+ * The outcome of one request for the daemon's view.
+ * @typedef {object} StatusAnswer
+ * @property {string} etag It is empty after a fault, so that the next view is rendered whatever its ETag.
+ * @property {View} [view] It is there only if the view has changed.
+ * @property {string} [fault]
+ */
+
+/** @type {(knownETag: string) => Promise<StatusAnswer>} */
+async function fetchStatus(knownETag) {
   try {
-    // The address must not hold the login that the page's own may have.
-    const response = await fetch(new URL("api/status", location.origin + location.pathname), { cache: "no-cache", signal: AbortSignal.timeout(patienceMilliseconds) });
+    // The page's own address may hold a login, and fetch refuses an address with one.
+    const url = new URL("api/status", location.origin + location.pathname);
+    const response = await fetch(url, { cache: "no-cache", signal: AbortSignal.timeout(requestTimeoutMilliseconds) });
     if (!response.ok) {
-      fault = `The daemon says: ${await response.text()}`;
-    } else if (response.headers.get("ETag") !== tag) {
-      shown = await response.json();
-      tag = response.headers.get("ETag") ?? "";
-      queueMicrotask(render);
+      return { etag: "", fault: `The daemon says: ${await response.text()}` };
     }
+    const etag = response.headers.get("ETag");
+    if (etag === knownETag) return { etag };
+    return { etag: etag ?? "", view: await response.json() };
   } catch {
-    fault = "The daemon does not answer.";
+    return { etag: "", fault: "The daemon does not answer." };
   }
-  show("lost", `${fault} What is shown may be out of date.`).hidden = fault === "";
-  main.classList.toggle("stale", fault !== "");
-  if (fault !== "") show("state", "No contact").className = "bad";
-  setTimeout(() => follow(fault === "" ? tag : ""), pollMilliseconds);
 }
 
-choice.addEventListener("change", render);
-main.addEventListener("click", (event) => {
-  const name = event.target instanceof Element && event.target.closest("[data-hub]")?.getAttribute("data-hub");
-  if (name && shown?.hubs.some((hub) => hub.name === name)) {
-    choice.value = name;
+/**
+ * Follows the daemon for as long as the page is open.
+ * @type {(knownETag: string) => Promise<void>}
+ */
+async function poll(knownETag) {
+  const { etag, view, fault } = await fetchStatus(knownETag);
+  showFault(fault ?? "");
+  // The next poll is arranged first, so that a failure to render does not end the polling.
+  setTimeout(() => poll(etag), pollMilliseconds);
+  if (view) {
+    shown = view;
     render();
   }
-});
-// A phone's address bar changes the height all the time.
-let width = innerWidth;
-addEventListener("resize", () => {
-  if (width !== innerWidth) render();
-  width = innerWidth;
-});
+}
 
-if (shown) render();
-else follow("");
+/**
+ * Raises the alarm and fades the page, or with an empty fault undoes both.
+ * @type {(fault: string) => void}
+ */
+function showFault(fault) {
+  const hasFault = fault !== "";
+  const alarm = show("lost", `${fault} What is shown may be out of date.`);
+  alarm.hidden = !hasFault;
+  main.classList.toggle("stale", hasFault);
+  if (hasFault) showState("No contact", "bad");
+}
+
+/**
+ * A click on anything with the attribute data-hub chooses that hub, if the site still has it.
+ * @type {(event: MouseEvent) => void}
+ */
+function chooseClickedHub(event) {
+  if (!(event.target instanceof Element)) return;
+  const name = event.target.closest("[data-hub]")?.getAttribute("data-hub");
+  if (name && shown?.hubs.some((hub) => hub.name === name)) {
+    hubSelect.value = name;
+    render();
+  }
+}
+
+/** Only the width counts, because a phone's address bar changes the height all the time. */
+function renderIfWidthChanged() {
+  if (windowWidth !== innerWidth) render();
+  windowWidth = innerWidth;
+}
+
+hubSelect.addEventListener("change", render);
+main.addEventListener("click", chooseClickedHub);
+addEventListener("resize", renderIfWidthChanged);
+
+if (shown) {
+  render();
+} else {
+  poll("");
+}
