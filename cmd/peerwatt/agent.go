@@ -27,16 +27,21 @@ file again.`,
 				return errors.New("--hub must name the hub")
 			}
 			return f.run(cmd, args[0], func(site *config.Site) {
-				site.MQTT.Devices.Broker, site.HTTP.Listen = cmp.Or(deviceBroker, site.MQTT.Devices.Broker), cmp.Or(site.HTTP.Listen, "off")
+				site.MQTT.Devices.Broker = cmp.Or(deviceBroker, site.MQTT.Devices.Broker)
+				site.HTTP.Listen = cmp.Or(site.HTTP.Listen, "off")
 			})
 		},
 	}
 	f.register(cmd)
-	cmd.Flags().StringVar(&f.Hub, "hub", "", "the hub's `NAME`")
-	cmd.Flags().StringVar(&f.broker, "broker", "", "the coordinator's MQTT broker's `URL`, or a cluster's with commas between (default: the site's)")
-	cmd.Flags().StringVar(&deviceBroker, "device-broker", "", "the `URL` of the broker that the hub's devices use (default: the site's, or else the coordinator's)")
-	cmd.Flags().StringVar(&f.http, "http", "", "the `ADDRESS` for health and metrics (default: the site's, or else off)")
-	cmd.Flags().StringVar(&f.DataDir, "data", "", "the `DIR` in which the hub's plan and baseline outlast a restart")
-	cmd.Flags().StringVar(&f.clock, "clock", "wall", "where time comes from until the coordinator has said: wall, or external")
+	flags := cmd.Flags()
+	flags.StringVar(&f.Hub, "hub", "", "the hub's `NAME`")
+	flags.StringVar(&f.broker, "broker", "",
+		"the coordinator's MQTT broker's `URL`, or a cluster's with commas between (default: the site's)")
+	flags.StringVar(&deviceBroker, "device-broker", "",
+		"the `URL` of the broker that the hub's devices use (default: the site's, or else the coordinator's)")
+	flags.StringVar(&f.http, "http", "", "the `ADDRESS` for health and metrics (default: the site's, or else off)")
+	flags.StringVar(&f.DataDir, "data", "", "the `DIR` in which the hub's plan and baseline outlast a restart")
+	flags.StringVar(&f.clock, "clock", "wall",
+		"where time comes from until the coordinator has said: wall, or external")
 	return cmd
 }

@@ -8,7 +8,7 @@ import (
 )
 
 func backupCommand() *cobra.Command {
-	var data, output string
+	var dataDir, output string
 	cmd := &cobra.Command{
 		Use:   "backup SITE --data DIR --output FILE",
 		Short: "Copy the ledger to a new file, also while the daemon runs",
@@ -17,10 +17,12 @@ func backupCommand() *cobra.Command {
 To restore it, stop the daemon and put the copy into an empty data folder as ledger.db.`,
 		Args: oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return withLedger(cmd, args[0], data, func(_ *config.Site, books *ledgerdb.DB) error { return books.Backup(cmd.Context(), output) })
+			return withLedger(cmd, args[0], dataDir, func(_ *config.Site, db *ledgerdb.DB) error {
+				return db.Backup(cmd.Context(), output)
+			})
 		},
 	}
-	dataFlag(cmd, &data)
+	registerDataFlag(cmd, &dataDir)
 	cmd.Flags().StringVar(&output, "output", "", "the `FILE` to write, which must not exist")
 	cobra.CheckErr(cmd.MarkFlagRequired("output"))
 	return cmd

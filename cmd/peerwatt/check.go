@@ -22,7 +22,7 @@ import (
 )
 
 func checkCommand() *cobra.Command {
-	var listen bool
+	var live bool
 	var broker string
 	var wait time.Duration
 	cmd := &cobra.Command{
@@ -34,39 +34,56 @@ func checkCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if c.Site.MQTT.Broker = cmp.Or(broker, c.Site.MQTT.Broker); listen {
+			c.Site.MQTT.Broker = cmp.Or(broker, c.Site.MQTT.Broker)
+			if live {
 				return checkLive(cmd, c, wait)
 			}
 			return checkFiles(cmd, c)
 		},
 	}
-	cmd.Flags().BoolVar(&listen, "live", false, "listen to the devices, and show each signal's last value and age")
-	cmd.Flags().DurationVar(&wait, "wait", 15*time.Second, "how long --live waits for a silent signal")
-	cmd.Flags().StringVar(&broker, "broker", "", "the MQTT broker's `URL` (default: the site's)")
+	flags := cmd.Flags()
+	flags.BoolVar(&live, "live", false, "listen to the devices, and show each signal's last value and age")
+	flags.DurationVar(&wait, "wait", 15*time.Second, "how long --live waits for a silent signal")
+	flags.StringVar(&broker, "broker", "", "the MQTT broker's `URL` (default: the site's)")
 	return cmd
 }
 
 func checkFiles(cmd *cobra.Command, c *community.Community) error {
-	// A site of past data is valid, but its owner should know that it cannot run.
+	warnings := seriesWarnings(c)
+	unavailable, err := unavailableSecrets(c)
+	if err != nil {
+		return err
+	}
+	return printText(cmd, plaintext.Site(c, append(warnings, unavailable...)))
+}
+
+// seriesWarnings tries the site's series on a plan for now. A site that has only past data is
+// valid, but its owner should know that it cannot run.
+func seriesWarnings(c *community.Community) []string {
 	now := time.Now()
 	_, warnings, err := c.Forecast.Steps([]time.Time{now, now.Add(c.Site.Horizon)})
 	if err != nil && !errors.Is(err, forecast.ErrNoData) {
 		warnings = []string{"the site cannot be planned for today: " + err.Error()}
 	}
-	warnings = append(warnings, c.Forecast.Doubts()...)
-	// So is one whose secrets only the daemon gets to see.
+	return append(warnings, c.Forecast.Doubts()...)
+}
+
+// unavailableSecrets reads every setting that may hold a secret, and returns a warning for each secret
+// that cannot be read. That is no error, as perhaps only the daemon gets to see the secret.
+func unavailableSecrets(c *community.Community) (warnings []string, err error) {
 	_, accessErr := mqtt.ReadAccess(c.Site)
 	_, tokenErr := secret.Read(c.Site, "influxdb.token", c.Site.InfluxDB.Token)
 	_, feedErr := feed.Open(c, "", slog.New(slog.DiscardHandler))
 	_, loginErr := secret.Read(c.Site, "http.password", c.Site.HTTP.Password)
 	for _, err := range []error{accessErr, tokenErr, feedErr, loginErr} {
-		if errors.Is(err, secret.ErrUnavailable) {
+		switch {
+		case errors.Is(err, secret.ErrUnavailable):
 			warnings = append(warnings, strings.Split(err.Error(), "\n")...)
-		} else if err != nil {
-			return err
+		case err != nil:
+			return nil, err
 		}
 	}
-	return printText(cmd, plaintext.Site(c, warnings))
+	return warnings, nil
 }
 
 func checkLive(cmd *cobra.Command, c *community.Community, wait time.Duration) error {
@@ -78,11 +95,15 @@ func checkLive(cmd *cobra.Command, c *community.Community, wait time.Duration) e
 	defer cancel()
 	cmd.PrintErrf("Listening for up to %v.\n", wait)
 	survey, err := sitemqtt.Listen(ctx, c, access, mpc.New(c).Observe, logger(cmd, slog.LevelWarn))
-	if err == nil {
-		err = printText(cmd, plaintext.Signals(survey.Rows, survey.At, survey.Faults))
+	if err != nil {
+		return err
 	}
-	if err == nil && len(survey.Silent) > 0 {
-		err = fmt.Errorf("no usable value came on %s; a slow device needs a longer --wait", strings.Join(survey.Silent, ", "))
+	if err := printText(cmd, plaintext.Signals(survey.Rows, survey.At, survey.Faults)); err != nil {
+		return err
 	}
-	return err
+	if len(survey.Silent) > 0 {
+		topics := strings.Join(survey.Silent, ", ")
+		return fmt.Errorf("no usable value came on %s; a slow device needs a longer --wait", topics)
+	}
+	return nil
 }

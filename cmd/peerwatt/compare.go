@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -13,55 +12,78 @@ import (
 	"github.com/peerwatt/peerwatt/internal/sim/simulation"
 )
 
+// maxPrice bounds rates and prices per kWh. It leaves room for any currency, and keeps costs finite.
+const maxPrice = 1e9
+
+type compareFlags struct {
+	market    marketFlags
+	emulation emulationFlags
+	study     simulation.Study
+	json      bool
+}
+
 func compareCommand() *cobra.Command {
-	var market marketFlags
-	var world worldFlags
-	var study simulation.Study
-	var asJSON bool
-	choosing := tariff.Choosing()
+	var f compareFlags
 	cmd := &cobra.Command{
 		Use:   "compare SITE",
 		Short: "Simulate no trading, the tariff policies and flat trade prices, side by side",
 		Args:  oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := world.check(); err != nil {
+			if err := f.check(); err != nil {
 				return err
 			}
-			if slices.ContainsFunc(slices.Concat(study.Rates, study.FlatPrices), func(v float64) bool { return !(v >= 0 && v <= 1e9) }) {
-				return errors.New("--rates and --prices must be between 0 and 1e9")
-			}
-			for _, policy := range study.Policies {
-				if !slices.Contains(choosing, policy) {
-					return fmt.Errorf("--policies: %q is not one of: %s; give any other in --tariff", policy, strings.Join(choosing, ", "))
-				}
-			}
-			c, err := market.load(cmd, args[0])
-			if err == nil {
-				study.Span, err = world.span(c.Site.Timezone)
-			}
-			if err == nil {
-				err = fetch(cmd, c, study.Span)
-			}
-			if err != nil {
-				return err
-			}
-			study.Errors, study.Progress = world.errors, showShare(cmd)
-			comparison, err := study.Compare(cmd.Context(), c)
-			switch {
-			case err != nil:
-				return err
-			case asJSON:
-				return printJSON(cmd, comparison)
-			}
-			return printText(cmd, plaintext.Comparison(c.Site, comparison))
+			return f.run(cmd, args[0])
 		},
 	}
-	market.register(cmd)
-	world.register(cmd, "the `TIME` to start at: a date, or RFC 3339 (default today)")
-	cmd.Flags().StringSliceVar(&study.Policies, "policies", choosing, "the tariff policies that choose their rates; published and profit take many clearings")
-	cmd.Flags().Float64SliceVar(&study.Rates, "rates", []float64{0, 0.005, 0.01, 0.05}, "the constant tariffs, per kWh")
-	cmd.Flags().Float64SliceVar(&study.FlatPrices, "prices", []float64{0.1, 0.15, 0.2}, "the flat trade prices, per kWh")
-	cmd.Flags().Lookup("rates").DefValue, cmd.Flags().Lookup("prices").DefValue = "0,0.005,0.01,0.05", "0.1,0.15,0.2"
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	f.market.register(cmd)
+	f.emulation.register(cmd, "the `TIME` to start at: a date, or RFC 3339 (default today)")
+	flags := cmd.Flags()
+	flags.StringSliceVar(&f.study.Policies, "policies", tariff.Choosing(),
+		"the tariff policies that choose their rates; published and profit take many clearings")
+	flags.Float64SliceVar(&f.study.Rates, "rates", []float64{0, 0.005, 0.01, 0.05}, "the constant tariffs, per kWh")
+	flags.Float64SliceVar(&f.study.FlatPrices, "prices", []float64{0.1, 0.15, 0.2}, "the flat trade prices, per kWh")
+	// The help would otherwise show each default with six decimals.
+	flags.Lookup("rates").DefValue = "0,0.005,0.01,0.05"
+	flags.Lookup("prices").DefValue = "0.1,0.15,0.2"
+	flags.BoolVar(&f.json, "json", false, "print JSON")
 	return cmd
+}
+
+func (f *compareFlags) check() error {
+	if err := f.emulation.check(); err != nil {
+		return err
+	}
+	for _, price := range slices.Concat(f.study.Rates, f.study.FlatPrices) {
+		if !isBetween(price, 0, maxPrice) {
+			return errors.New("--rates and --prices must be between 0 and 1e9")
+		}
+	}
+	for _, policy := range f.study.Policies {
+		if err := checkChoice("--policies", policy, tariff.Choosing()...); err != nil {
+			return fmt.Errorf("%w; give any other in --tariff", err)
+		}
+	}
+	return nil
+}
+
+func (f *compareFlags) run(cmd *cobra.Command, sitePath string) error {
+	c, err := f.market.load(cmd, sitePath)
+	if err != nil {
+		return err
+	}
+	study := f.study
+	study.Span, err = f.emulation.fetchSpan(cmd, c)
+	if err != nil {
+		return err
+	}
+	study.Errors = f.emulation.forecastErrors
+	study.Progress = showShareDone(cmd)
+	comparison, err := study.Compare(cmd.Context(), c)
+	if err != nil {
+		return err
+	}
+	if f.json {
+		return printJSON(cmd, comparison)
+	}
+	return printText(cmd, plaintext.Comparison(c.Site, comparison))
 }

@@ -23,10 +23,14 @@ profiles are generated, not measured: a cold spell that gives way to spring.
 
 `
 
+// servedDays is how long, in simulated days, a served demo runs before it starts afresh: about a year.
+const servedDays = 40 * demo.Days
+
 type demoFlags struct {
-	serve          bool
-	http, influxDB string
-	pace           time.Duration
+	serve    bool
+	http     string
+	pace     time.Duration
+	influxDB string
 }
 
 func demoCommand() *cobra.Command {
@@ -36,7 +40,8 @@ func demoCommand() *cobra.Command {
 		Short: "Run a broker, the daemon and emulated hubs on a built-in site, and print the statement",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) (err error) {
-			if !f.serve && (cmd.Flags().Changed("http") || cmd.Flags().Changed("pace")) {
+			hasServeFlags := cmd.Flags().Changed("http") || cmd.Flags().Changed("pace")
+			if hasServeFlags && !f.serve {
 				return errors.New("--http and --pace need --serve")
 			}
 			dir, err := os.MkdirTemp("", "peerwatt-demo-")
@@ -47,31 +52,27 @@ func demoCommand() *cobra.Command {
 			return f.run(cmd, dir)
 		},
 	}
-	cmd.Flags().BoolVar(&f.serve, "serve", false, "serve the status page, and keep running until interrupted")
-	cmd.Flags().StringVar(&f.http, "http", "127.0.0.1:8480", "the page's loopback `ADDRESS`")
-	cmd.Flags().DurationVar(&f.pace, "pace", 3*time.Second, "the real time that each simulated hour takes")
-	cmd.Flags().StringVar(&f.influxDB, "influxdb", "", "log to InfluxDB 1.x at this `URL`, with the nine days ending today")
+	flags := cmd.Flags()
+	flags.BoolVar(&f.serve, "serve", false, "serve the status page, and keep running until interrupted")
+	flags.StringVar(&f.http, "http", "127.0.0.1:8480", "the page's loopback `ADDRESS`")
+	flags.DurationVar(&f.pace, "pace", 3*time.Second, "the real time that each simulated hour takes")
+	flags.StringVar(&f.influxDB, "influxdb", "", "log to InfluxDB 1.x at this `URL`, with the nine days ending today")
 	return cmd
 }
 
+// run plays the demo, whose files it writes into dir.
 func (f *demoFlags) run(cmd *cobra.Command, dir string) error {
-	span := demo.Span
-	if f.influxDB != "" { // where a dashboard looks
-		span.To = schedule.Midnight(time.Now(), demo.Zone())
-		span.From = schedule.AddDays(span.To, -demo.Days, demo.Zone())
-	}
-	if f.serve {
-		span.To = schedule.AddDays(span.From, 40*demo.Days, demo.Zone())
-	}
+	span := f.span()
 	c, err := demo.Load(dir, span)
-	if err == nil {
-		err = printText(cmd, demoIntroduction)
-	}
 	if err != nil {
 		return err
 	}
-	if c.Site.InfluxDB.URL = f.influxDB; f.serve {
-		return f.keepRunning(cmd, c, span)
+	if err := printText(cmd, demoIntroduction); err != nil {
+		return err
+	}
+	c.Site.InfluxDB.URL = f.influxDB
+	if f.serve {
+		return f.serveUntilInterrupted(cmd, c, span)
 	}
 	statement, err := demo.Run(cmd.Context(), c, span, logger(cmd, slog.LevelWarn), showProgress(cmd, span))
 	if err != nil {
@@ -80,14 +81,33 @@ func (f *demoFlags) run(cmd *cobra.Command, dir string) error {
 	return printText(cmd, plaintext.Statement(c.Site, statement))
 }
 
-func (f *demoFlags) keepRunning(cmd *cobra.Command, c *community.Community, span emulator.Span) error {
+func (f *demoFlags) span() emulator.Span {
+	span := demo.Span
+	zone := demo.Zone()
+	if f.influxDB != "" { // the dashboards show the most recent days
+		span.To = schedule.Midnight(time.Now(), zone)
+		span.From = schedule.AddDays(span.To, -demo.Days, zone)
+	}
+	if f.serve {
+		span.To = schedule.AddDays(span.From, servedDays, zone)
+	}
+	return span
+}
+
+func (f *demoFlags) serveUntilInterrupted(cmd *cobra.Command, c *community.Community, span emulator.Span) error {
 	c.Site.HTTP.Listen = f.http
-	err := printText(cmd, fmt.Sprintf("Open http://%s to watch. An hour takes %v, and the nine days repeat. Ctrl-C stops it.\n", f.http, f.pace))
-	for err == nil {
-		_, err = demo.Run(cmd.Context(), c, span, logger(cmd, slog.LevelWarn), demo.Pace(cmd.Context(), f.pace))
+	const invitation = "Open http://%s to watch. An hour takes %v, and the nine days repeat. Ctrl-C stops it.\n"
+	if err := printText(cmd, fmt.Sprintf(invitation, f.http, f.pace)); err != nil {
+		return err
 	}
-	if errors.Is(err, context.Canceled) {
-		return nil
+	ctx := cmd.Context()
+	for {
+		_, err := demo.Run(ctx, c, span, logger(cmd, slog.LevelWarn), demo.Pace(ctx, f.pace))
+		if errors.Is(err, context.Canceled) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
 	}
-	return err
 }

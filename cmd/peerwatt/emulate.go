@@ -13,10 +13,14 @@ import (
 	"github.com/peerwatt/peerwatt/internal/transport/mqtt"
 )
 
+type emulateFlags struct {
+	emulation emulationFlags
+	broker    string
+	hubNames  []string
+}
+
 func emulateCommand() *cobra.Command {
-	var world worldFlags
-	var broker string
-	var names []string
+	var f emulateFlags
 	cmd := &cobra.Command{
 		Use:   "emulate SITE",
 		Short: "Play the site's hubs over MQTT",
@@ -26,41 +30,47 @@ With --from, play those days as fast as the daemon answers, and be its clock. Th
 daemon must then run with --clock external.`,
 		Args: oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := world.check(); err != nil {
+			if err := f.emulation.check(); err != nil {
 				return err
 			}
-			if world.from == "" && cmd.Flags().Changed("days") {
+			if f.inRealTime() && cmd.Flags().Changed("days") {
 				return errors.New("--days needs --from")
 			}
-			c, err := community.LoadFile(args[0])
-			if err != nil {
-				return err
-			}
-			span, err := world.span(c.Site.Timezone)
-			if err == nil {
-				err = fetch(cmd, c, span)
-			}
-			if err != nil {
-				return err
-			}
-			c.Site.MQTT.Broker = cmp.Or(broker, c.Site.MQTT.Broker)
-			access, err := mqtt.ReadAccess(c.Site)
-			if err != nil {
-				return err
-			}
-			hubs, err := emulator.Connect(c, names, access, world.errors, logger(cmd, slog.LevelInfo))
-			if err != nil {
-				return err
-			}
-			defer hubs.Close()
-			if world.from == "" {
-				return hubs.Follow(cmd.Context(), time.Now)
-			}
-			return hubs.Drive(cmd.Context(), span, showProgress(cmd, span))
+			return f.run(cmd, args[0])
 		},
 	}
-	cmd.Flags().StringVar(&broker, "broker", "", "the MQTT broker's `URL` (default: the site's, or else the daemon's embedded broker)")
-	cmd.Flags().StringSliceVar(&names, "hub", nil, "play only the hubs with these `NAMES` (default: all that have no mapped topics)")
-	world.register(cmd, "drive the daemon's clock from this `TIME`: a date, or RFC 3339")
+	flags := cmd.Flags()
+	flags.StringVar(&f.broker, "broker", "",
+		"the MQTT broker's `URL` (default: the site's, or else the daemon's embedded broker)")
+	flags.StringSliceVar(&f.hubNames, "hub", nil,
+		"play only the hubs with these `NAMES` (default: all that have no mapped topics)")
+	f.emulation.register(cmd, "drive the daemon's clock from this `TIME`: a date, or RFC 3339")
 	return cmd
+}
+
+func (f *emulateFlags) inRealTime() bool { return f.emulation.from == "" }
+
+func (f *emulateFlags) run(cmd *cobra.Command, sitePath string) error {
+	c, err := community.LoadFile(sitePath)
+	if err != nil {
+		return err
+	}
+	span, err := f.emulation.fetchSpan(cmd, c)
+	if err != nil {
+		return err
+	}
+	c.Site.MQTT.Broker = cmp.Or(f.broker, c.Site.MQTT.Broker)
+	access, err := mqtt.ReadAccess(c.Site)
+	if err != nil {
+		return err
+	}
+	hubs, err := emulator.Connect(c, f.hubNames, access, f.emulation.forecastErrors, logger(cmd, slog.LevelInfo))
+	if err != nil {
+		return err
+	}
+	defer hubs.Close()
+	if f.inRealTime() {
+		return hubs.Follow(cmd.Context(), time.Now)
+	}
+	return hubs.Drive(cmd.Context(), span, showProgress(cmd, span))
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/peerwatt/peerwatt/internal/present/plaintext"
 )
 
+// feederResult is the JSON of the feeder command. Its voltages are per unit.
 type feederResult struct {
 	Buses      int     `json:"buses"`
 	LossKW     float64 `json:"loss_kw"`
@@ -22,24 +23,40 @@ func feederCommand() *cobra.Command {
 		Use:   "feeder FILE",
 		Short: "Solve the AC power flow of a feeder file, or of ieee33, at its own loads",
 		Args:  oneFile,
-		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			feeder := grid.IEEE33()
-			if args[0] != "ieee33" {
-				if feeder, err = grid.ReadFile(args[0]); err != nil {
-					return err
-				}
-			}
-			flow, err := grid.NewNetwork(feeder, nil).Flow(1, nil)
-			if err != nil {
-				return fmt.Errorf("%s: %w", args[0], err)
-			}
-			if !asJSON {
-				return printText(cmd, plaintext.Feeder(feeder, flow))
-			}
-			lowest, highest := flow.Extremes()
-			return printJSON(cmd, feederResult{len(feeder.Buses), flow.LossKW(), flow.Voltage(lowest), flow.Voltage(highest)})
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return showFeeder(cmd, args[0], asJSON)
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	return cmd
+}
+
+func showFeeder(cmd *cobra.Command, name string, asJSON bool) error {
+	feeder, err := readFeeder(name)
+	if err != nil {
+		return err
+	}
+	const loadFactor = 1 // the feeder's own loads, as its file states them
+	flow, err := grid.NewNetwork(feeder, nil).Flow(loadFactor, nil)
+	if err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	if !asJSON {
+		return printText(cmd, plaintext.Feeder(feeder, flow))
+	}
+	lowestBus, highestBus := flow.Extremes()
+	return printJSON(cmd, feederResult{
+		Buses:      len(feeder.Buses),
+		LossKW:     flow.LossKW(),
+		MinVoltage: flow.Voltage(lowestBus),
+		MaxVoltage: flow.Voltage(highestBus),
+	})
+}
+
+// readFeeder takes a file's path, or the name of the built-in feeder.
+func readFeeder(name string) (*grid.Feeder, error) {
+	if name == "ieee33" {
+		return grid.IEEE33(), nil
+	}
+	return grid.ReadFile(name)
 }

@@ -17,7 +17,10 @@ func initCommand() *cobra.Command {
 		Short: "Write a commented site file to start from: site.yaml, FILE, or - for standard output",
 		Args:  cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			path := append(args, "site.yaml")[0]
+			path := "site.yaml"
+			if len(args) > 0 {
+				path = args[0]
+			}
 			if path == "-" {
 				return printText(cmd, starterSite)
 			}

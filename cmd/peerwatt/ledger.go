@@ -9,20 +9,23 @@ import (
 	"github.com/peerwatt/peerwatt/internal/billing/ledgerdb"
 )
 
-func dataFlag(cmd *cobra.Command, dir *string) {
-	cmd.Flags().StringVar(dir, "data", "", "the `DIR` that the daemon runs with")
+// registerDataFlag adds the flag by which a command finds the ledger.
+func registerDataFlag(cmd *cobra.Command, dataDir *string) {
+	cmd.Flags().StringVar(dataDir, "data", "", "the `DIR` that the daemon runs with")
 	cobra.CheckErr(cmd.MarkFlagRequired("data"))
 }
 
-// withLedger reads a site's ledger. The files that the site names need not exist.
-func withLedger(cmd *cobra.Command, sitePath, dir string, work func(*config.Site, *ledgerdb.DB) error) error {
+// withLedger keeps a site's ledger open for reading while work runs. The files that the site names
+// need not exist.
+func withLedger(cmd *cobra.Command, sitePath, dataDir string, work func(*config.Site, *ledgerdb.DB) error) error {
 	site, err := config.Load(sitePath)
 	if err != nil {
 		return err
 	}
-	books, err := ledgerdb.Read(cmd.Context(), dir, site)
+	db, err := ledgerdb.Read(cmd.Context(), dataDir, site)
 	if err != nil {
 		return err
 	}
-	return errors.Join(work(site, books), books.Close())
+	workErr := work(site, db)
+	return errors.Join(workErr, db.Close())
 }

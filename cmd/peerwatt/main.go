@@ -17,7 +17,7 @@ import (
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second signal kills
+	context.AfterFunc(ctx, stop) // so that a second signal ends the process at once
 	if err := run(ctx, os.Args[1:], os.Stdout, os.Stderr); err != nil {
 		if errors.Is(err, context.Canceled) {
 			err = errors.New("interrupted")
@@ -33,10 +33,26 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		Short: "Run a local energy community: peer-to-peer trades, loss-aware tariffs and fair prices",
 		Example: `  peerwatt demo
   peerwatt init && peerwatt plan site.yaml`,
-		Version: version.String(), SilenceUsage: true, SilenceErrors: true,
+		Version:       version.String(),
+		SilenceUsage:  true,
+		SilenceErrors: true, // main prints them
 	}
-	root.AddCommand(demoCommand(), initCommand(), checkCommand(), planCommand(), simulateCommand(), compareCommand(),
-		runCommand(), agentCommand(), statementCommand(), backupCommand(), emulateCommand(), feederCommand(), seriesCommand(), trainCommand())
+	root.AddCommand(
+		demoCommand(),
+		initCommand(),
+		checkCommand(),
+		planCommand(),
+		simulateCommand(),
+		compareCommand(),
+		runCommand(),
+		agentCommand(),
+		statementCommand(),
+		backupCommand(),
+		emulateCommand(),
+		feederCommand(),
+		seriesCommand(),
+		trainCommand(),
+	)
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

@@ -14,48 +14,104 @@ import (
 	"github.com/peerwatt/peerwatt/internal/present/plaintext"
 )
 
+const assumedZoneWarning = "its times state no zone, and are taken for UTC; " +
+	"a site takes them for its own, unless timezone is set"
+
+type seriesFlags struct {
+	// spec holds the keys that a flag can set as text.
+	spec  config.Series
+	zone  string
+	stamp string
+	json  bool
+}
+
+// choiceFlag is an optional flag that takes one of a few words.
+type choiceFlag struct {
+	name    string
+	usage   string
+	value   *string
+	choices []string
+}
+
 func seriesCommand() *cobra.Command {
-	spec := config.Series{Scale: 1}
-	var zone, stamp string
-	var asJSON bool
-	choices := []struct {
-		flag, usage string
-		value       *string
-		among       []string
-	}{
-		{"stamp", "whether a time is its interval's start or end", &stamp, []string{"start", "end"}},
-		{"date-order", "how a date such as 01/02/2025 is read", &spec.DateOrder, []string{"dmy", "mdy", "ymd"}},
-		{"decimal", "the decimal mark", &spec.Decimal, []string{"point", "comma"}},
-		{"counter", "whether the values are a meter's readings", &spec.Counter, []string{"true", "false"}},
-	}
+	var f seriesFlags
 	cmd := &cobra.Command{
 		Use:   "series FILE",
 		Short: "Show how a file of prices, meter values or weather is read",
 		Long: `Show how a file of prices, meter values or weather is read. The flags are the keys of
 a series in the site file, and are needed only where the file leaves them open.`,
 		Args: oneFile,
-		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			for _, c := range choices {
-				if *c.value != "" && !slices.Contains(c.among, *c.value) {
-					return fmt.Errorf("--%s: %q is not one of: %s", c.flag, *c.value, strings.Join(c.among, ", "))
-				}
+		RunE: func(cmd *cobra.Command, args []string) error {
+			spec, err := f.completeSpec()
+			if err != nil {
+				return err
 			}
-			if spec.Timezone, err = time.LoadLocation(cmp.Or(zone, "UTC")); err != nil {
-				return fmt.Errorf("--timezone: %q is not a time zone such as Europe/Zurich or UTC", zone)
-			}
-			spec.TimezoneGiven, spec.StampGiven, spec.StampedAtEnd = zone != "", stamp != "", stamp == "end"
-			return showSeries(cmd, args[0], &spec, asJSON)
+			return showSeries(cmd, args[0], spec, f.json)
 		},
 	}
-	cmd.Flags().StringVar(&spec.Column, "column", "", "the column's `HEADING` or number (default: the only one)")
-	cmd.Flags().StringVar(&spec.Unit, "unit", "", "the values' `UNIT`, such as kWh or EUR/MWh (default: the heading's)")
-	cmd.Flags().StringVar(&zone, "timezone", "", "the `ZONE` of times that state none (default: the heading's, or else UTC)")
-	cmd.Flags().StringVar(&spec.Sheet, "sheet", "", "the worksheet's `NAME` (default: the only one with a series)")
-	for _, c := range choices {
-		cmd.Flags().StringVar(c.value, c.flag, "", c.usage+": "+strings.Join(c.among, " or "))
+	flags := cmd.Flags()
+	flags.StringVar(&f.spec.Column, "column", "", "the column's `HEADING` or number (default: the only one)")
+	flags.StringVar(&f.spec.Unit, "unit", "", "the values' `UNIT`, such as kWh or EUR/MWh (default: the heading's)")
+	flags.StringVar(&f.zone, "timezone", "",
+		"the `ZONE` of times that state none (default: the heading's, or else UTC)")
+	flags.StringVar(&f.spec.Sheet, "sheet", "", "the worksheet's `NAME` (default: the only one with a series)")
+	for _, flag := range f.choiceFlags() {
+		flags.StringVar(flag.value, flag.name, "", flag.usage+": "+strings.Join(flag.choices, " or "))
 	}
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print every interval, in kW or per kWh")
+	flags.BoolVar(&f.json, "json", false, "print every interval, in kW or per kWh")
 	return cmd
+}
+
+func (f *seriesFlags) choiceFlags() []choiceFlag {
+	return []choiceFlag{
+		{
+			name:    "stamp",
+			usage:   "whether a time is its interval's start or end",
+			value:   &f.stamp,
+			choices: []string{"start", "end"},
+		},
+		{
+			name:    "date-order",
+			usage:   "how a date such as 01/02/2025 is read",
+			value:   &f.spec.DateOrder,
+			choices: []string{"dmy", "mdy", "ymd"},
+		},
+		{
+			name:    "decimal",
+			usage:   "the decimal mark",
+			value:   &f.spec.Decimal,
+			choices: []string{"point", "comma"},
+		},
+		{
+			name:    "counter",
+			usage:   "whether the values are a meter's readings",
+			value:   &f.spec.Counter,
+			choices: []string{"true", "false"},
+		},
+	}
+}
+
+// completeSpec checks the flags, and returns the series as a site file would describe it.
+func (f *seriesFlags) completeSpec() (*config.Series, error) {
+	for _, flag := range f.choiceFlags() {
+		if *flag.value == "" {
+			continue
+		}
+		if err := checkChoice("--"+flag.name, *flag.value, flag.choices...); err != nil {
+			return nil, err
+		}
+	}
+	zone, err := time.LoadLocation(cmp.Or(f.zone, "UTC"))
+	if err != nil {
+		return nil, fmt.Errorf("--timezone: %q is not a time zone such as Europe/Zurich or UTC", f.zone)
+	}
+	spec := f.spec
+	spec.Scale = 1
+	spec.Timezone = zone
+	spec.TimezoneGiven = f.zone != ""
+	spec.StampGiven = f.stamp != ""
+	spec.StampedAtEnd = f.stamp == "end"
+	return &spec, nil
 }
 
 func showSeries(cmd *cobra.Command, path string, spec *config.Series, asJSON bool) error {
@@ -67,23 +123,35 @@ func showSeries(cmd *cobra.Command, path string, spec *config.Series, asJSON boo
 	if err != nil {
 		return err
 	}
-	intervals, gaps, err := s.Filled()
-	warnings := slices.Concat(s.Warnings, gaps)
+	intervals, gapWarnings, err := s.Filled()
+	warnings := slices.Concat(s.Warnings, gapWarnings)
 	if !spec.TimezoneGiven && s.AssumesZone {
-		warnings = append(warnings, "its times state no zone, and are taken for UTC; a site takes them for its own, unless timezone is set")
+		warnings = append(warnings, assumedZoneWarning)
 	}
 	if err != nil {
-		return fmt.Errorf("%w%s", err, strings.Join(append([]string{""}, warnings...), "\nAlso, "))
+		return withWarnings(err, warnings)
 	}
 	if !asJSON {
 		return printText(cmd, plaintext.Series(s, intervals, spec.Timezone, warnings))
 	}
-	for _, warning := range warnings {
-		cmd.PrintErrln("Warning:", warning)
-	}
+
+	printWarnings(cmd, warnings)
 	points := make([]series.Point, len(intervals))
-	for i, in := range intervals {
-		points[i] = series.Point{Start: in.From.UTC(), Seconds: in.To.Sub(in.From).Seconds(), Value: &in.Value}
+	for i, interval := range intervals {
+		points[i] = series.Point{
+			Start:   interval.From.UTC(),
+			Seconds: interval.To.Sub(interval.From).Seconds(),
+			Value:   &interval.Value,
+		}
 	}
 	return printJSON(cmd, points)
+}
+
+// withWarnings adds a line to an error for each warning, as the warnings may explain the error.
+func withWarnings(err error, warnings []string) error {
+	var lines strings.Builder
+	for _, warning := range warnings {
+		lines.WriteString("\nAlso, " + warning)
+	}
+	return fmt.Errorf("%w%s", err, lines.String())
 }

@@ -21,21 +21,23 @@ import (
 	"github.com/peerwatt/peerwatt/mpc"
 )
 
-// simulationResult is one statement for the whole run. If that spans several
-// settlement periods, it is their sum, and lists them.
+// simulationResult is one statement for the whole run. If the run spans several settlement periods,
+// the statement is their sum, and Periods lists them.
 type simulationResult struct {
 	ledger.Statement
 	Periods   []ledger.Statement    `json:"periods,omitempty"`
 	Foresight *simulation.Foresight `json:"foresight,omitempty"`
 
-	view *view.View // if a report is asked for
+	site *config.Site
+	view *view.View // nil without --report
 }
 
 type simulateFlags struct {
-	market           marketFlags
-	world            worldFlags
-	forecast, report string
-	json             bool
+	market     marketFlags
+	emulation  emulationFlags
+	forecast   string
+	reportPath string
+	json       bool
 }
 
 func simulateCommand() *cobra.Command {
@@ -45,87 +47,127 @@ func simulateCommand() *cobra.Command {
 		Short: "Run the controller against emulated hubs, offline, and print the statement",
 		Args:  oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			switch err := f.world.check(); {
-			case err != nil:
+			if err := f.check(); err != nil {
 				return err
-			case f.forecast != "site" && f.forecast != "learned":
-				return fmt.Errorf("--forecast: %q is not one of: site, learned", f.forecast)
-			case f.forecast == "learned" && f.world.errors.Size != 0:
-				return errors.New("--forecast learned makes errors of its own, so leave out --forecast-error")
-			case f.report != "" && !strings.HasPrefix(strings.ToLower(filepath.Ext(f.report)), ".htm"):
-				return errors.New("--report: the file is replaced, so its name must end in .html")
 			}
-			if _, err := os.Stat(filepath.Dir(f.report)); err != nil {
-				return fmt.Errorf("--report: %w", err)
-			}
-			return f.print(cmd, args[0])
+			return f.run(cmd, args[0])
 		},
 	}
 	f.market.register(cmd)
-	f.world.register(cmd, "the `TIME` to start at: a date, or RFC 3339 (default today)")
-	cmd.Flags().StringVar(&f.forecast, "forecast", "site", "site, or learned to forecast every demand from its past and show what that costs")
-	cmd.Flags().StringVar(&f.report, "report", "", "also write a page with charts to this `FILE.html`")
-	cmd.Flags().BoolVar(&f.json, "json", false, "print JSON")
+	f.emulation.register(cmd, "the `TIME` to start at: a date, or RFC 3339 (default today)")
+	flags := cmd.Flags()
+	flags.StringVar(&f.forecast, "forecast", "site",
+		"site, or learned to forecast every demand from its past and show what that costs")
+	flags.StringVar(&f.reportPath, "report", "", "also write a page with charts to this `FILE.html`")
+	flags.BoolVar(&f.json, "json", false, "print JSON")
 	return cmd
 }
 
-func (f *simulateFlags) print(cmd *cobra.Command, path string) error {
-	learned, change := f.forecast == "learned", func(*config.Site) {}
-	var perfect simulationResult
-	if learned { // this run comes first, as it needs more of the files
-		var err error
-		if _, perfect, err = f.run(cmd, path, func(site *config.Site) { simulation.Learn(site, false) }); err != nil {
-			return err
-		}
-		change = func(site *config.Site) { simulation.Learn(site, true) }
-	}
-	site, result, err := f.run(cmd, path, change)
-	if err == nil && learned {
-		result.Foresight = new(simulation.Compare(result.Statement, perfect.Statement))
-	}
-	if err == nil && result.view != nil {
-		var text bytes.Buffer
-		if err = htmlpage.Write(&text, result.view); err == nil {
-			err = textfile.Replace(f.report, text.Bytes(), 0o644)
-		}
-	}
-	switch {
-	case err != nil:
+func (f *simulateFlags) learnsDemands() bool { return f.forecast == "learned" }
+
+func (f *simulateFlags) wantsReport() bool { return f.reportPath != "" }
+
+func (f *simulateFlags) check() error {
+	if err := f.emulation.check(); err != nil {
 		return err
-	case f.json:
-		return printJSON(cmd, result)
-	case learned:
-		return printText(cmd, plaintext.Statement(site, result.Statement)+"\n"+plaintext.Foresight(site, *result.Foresight))
 	}
-	return printText(cmd, plaintext.Statement(site, result.Statement))
+	if err := checkChoice("--forecast", f.forecast, "site", "learned"); err != nil {
+		return err
+	}
+	if f.learnsDemands() && f.emulation.forecastErrors.Size != 0 {
+		return errors.New("--forecast learned makes errors of its own, so leave out --forecast-error")
+	}
+	extension := strings.ToLower(filepath.Ext(f.reportPath))
+	if f.wantsReport() && !strings.HasPrefix(extension, ".htm") {
+		return errors.New("--report: the file is replaced, so its name must end in .html")
+	}
+	if _, err := os.Stat(filepath.Dir(f.reportPath)); err != nil {
+		return fmt.Errorf("--report: %w", err)
+	}
+	return nil
 }
 
-func (f *simulateFlags) run(cmd *cobra.Command, path string, change func(*config.Site)) (site *config.Site, result simulationResult, err error) {
-	c, err := f.market.load(cmd, path, change)
+func (f *simulateFlags) run(cmd *cobra.Command, sitePath string) error {
+	var result simulationResult
+	var err error
+	if f.learnsDemands() {
+		result, err = f.simulateLearned(cmd, sitePath)
+	} else {
+		result, err = f.simulate(cmd, sitePath)
+	}
 	if err != nil {
-		return nil, result, err
+		return err
 	}
-	span, err := f.world.span(c.Site.Timezone)
-	if err == nil {
-		err = fetch(cmd, c, span)
+	if f.wantsReport() {
+		if err := writeReport(f.reportPath, result.view); err != nil {
+			return err
+		}
 	}
+	if f.json {
+		return printJSON(cmd, result)
+	}
+	text := plaintext.Statement(result.site, result.Statement)
+	if result.Foresight != nil {
+		text += "\n" + plaintext.Foresight(result.site, *result.Foresight)
+	}
+	return printText(cmd, text)
+}
+
+// simulateLearned runs a site with learned demands, and compares that run with one that knows them.
+func (f *simulateFlags) simulateLearned(cmd *cobra.Command, sitePath string) (simulationResult, error) {
+	// The run with known demands needs more of the series files. It comes first, to fail early.
+	perfect, err := f.simulate(cmd, sitePath, func(site *config.Site) { simulation.Learn(site, false) })
 	if err != nil {
-		return nil, result, err
+		return simulationResult{}, err
 	}
-	progress, recording := showProgress(cmd, span), view.NewRecording(c, span.To.Sub(span.From))
-	statements, err := simulation.Watch(cmd.Context(), c, span, f.world.errors, func(now time.Time, state mpc.Checkpoint, books ledger.Books) {
-		if progress(now); f.report != "" {
+	learned, err := f.simulate(cmd, sitePath, func(site *config.Site) { simulation.Learn(site, true) })
+	if err != nil {
+		return simulationResult{}, err
+	}
+	learned.Foresight = new(simulation.Compare(learned.Statement, perfect.Statement))
+	return learned, nil
+}
+
+// simulate runs a site once, with some changes.
+func (f *simulateFlags) simulate(
+	cmd *cobra.Command, sitePath string, changes ...func(*config.Site),
+) (simulationResult, error) {
+	c, err := f.market.load(cmd, sitePath, changes...)
+	if err != nil {
+		return simulationResult{}, err
+	}
+	span, err := f.emulation.fetchSpan(cmd, c)
+	if err != nil {
+		return simulationResult{}, err
+	}
+
+	progress := showProgress(cmd, span)
+	recording := view.NewRecording(c, span.To.Sub(span.From))
+	watch := func(now time.Time, state mpc.Checkpoint, books ledger.Books) {
+		progress(now)
+		if f.wantsReport() {
 			recording.Add(state, books)
 		}
-	})
-	if err != nil {
-		return nil, result, err
 	}
-	if result.Statement = ledger.Total(statements, c.Site.Timezone); len(statements) > 1 {
+	statements, err := simulation.Watch(cmd.Context(), c, span, f.emulation.forecastErrors, watch)
+	if err != nil {
+		return simulationResult{}, err
+	}
+
+	result := simulationResult{Statement: ledger.Total(statements, c.Site.Timezone), site: c.Site}
+	if len(statements) > 1 {
 		result.Periods = statements
 	}
-	if f.report != "" {
+	if f.wantsReport() {
 		result.view = recording.View(result.Statement)
 	}
-	return c.Site, result, nil
+	return result, nil
+}
+
+func writeReport(path string, v *view.View) error {
+	var page bytes.Buffer
+	if err := htmlpage.Write(&page, v); err != nil {
+		return err
+	}
+	return textfile.Replace(path, page.Bytes(), 0o644)
 }

@@ -15,9 +15,14 @@ import (
 	"github.com/peerwatt/peerwatt/internal/present/plaintext"
 )
 
+// endOfTime is later than any period in a ledger.
+var endOfTime = time.Date(9999, time.January, 1, 0, 0, 0, 0, time.UTC)
+
 type statementFlags struct {
-	data, hub, from, to string
-	json, csv, html     bool
+	dataDir         string
+	hub             string
+	from, to        string
+	json, csv, html bool
 }
 
 func statementCommand() *cobra.Command {
@@ -27,104 +32,134 @@ func statementCommand() *cobra.Command {
 		Short: "Print the settled periods from the ledger, also while the daemon runs",
 		Args:  oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return withLedger(cmd, args[0], f.data, func(site *config.Site, books *ledgerdb.DB) error { return f.print(cmd, site, books) })
+			return withLedger(cmd, args[0], f.dataDir, func(site *config.Site, db *ledgerdb.DB) error {
+				printer := statementPrinter{statementFlags: f, cmd: cmd, site: site, db: db}
+				return printer.print()
+			})
 		},
 	}
-	dataFlag(cmd, &f.data)
-	cmd.Flags().StringVar(&f.hub, "hub", "", "show only the member with this `NAME`, step by step")
-	cmd.Flags().StringVar(&f.from, "from", "", "leave out the periods that end by this `TIME`")
-	cmd.Flags().StringVar(&f.to, "to", "", "leave out the periods that start at this `TIME` or later")
-	cmd.Flags().BoolVar(&f.json, "json", false, "print a JSON list, with every line of every bill")
-	cmd.Flags().BoolVar(&f.csv, "csv", false, "print every line of every bill as CSV")
-	cmd.Flags().BoolVar(&f.html, "html", false, "print a page that explains each member's bill, for printing")
+	registerDataFlag(cmd, &f.dataDir)
+	flags := cmd.Flags()
+	flags.StringVar(&f.hub, "hub", "", "show only the member with this `NAME`, step by step")
+	flags.StringVar(&f.from, "from", "", "leave out the periods that end by this `TIME`")
+	flags.StringVar(&f.to, "to", "", "leave out the periods that start at this `TIME` or later")
+	flags.BoolVar(&f.json, "json", false, "print a JSON list, with every line of every bill")
+	flags.BoolVar(&f.csv, "csv", false, "print every line of every bill as CSV")
+	flags.BoolVar(&f.html, "html", false, "print a page that explains each member's bill, for printing")
 	cmd.MarkFlagsMutuallyExclusive("json", "csv", "html")
 	return cmd
 }
 
-func (f statementFlags) print(cmd *cobra.Command, site *config.Site, books *ledgerdb.DB) error {
-	statements, err := f.choose(cmd, site, books)
+// statementPrinter prints from an open ledger what the flags ask for.
+type statementPrinter struct {
+	statementFlags
+	cmd  *cobra.Command
+	site *config.Site
+	db   *ledgerdb.DB
+}
+
+func (p statementPrinter) print() error {
+	statements, err := p.chosenStatements()
 	if err != nil {
 		return err
 	}
-	if f.html {
-		return f.printPage(cmd, site, books, statements)
-	}
-	before, between, after := "", "\n", ""
-	if f.json {
-		before, between, after = "[", ",", "]\n"
-	} else if f.csv {
-		before, between = plaintext.ItemsHeader, ""
+	if p.html {
+		return p.printPage(statements)
 	}
 	if len(statements) == 0 {
-		cmd.PrintErrln("No such period has been settled yet.")
+		p.cmd.PrintErrln("No such period has been settled yet.")
 	}
-	// One period is held at a time, as years of steps would not fit a gateway.
-	if err := printText(cmd, before); err != nil {
-		return err
-	}
-	for i, s := range statements {
-		if i > 0 {
-			if err := printText(cmd, between); err != nil {
-				return err
-			}
-		}
-		if err := f.printOne(cmd, site, books, s); err != nil {
-			return err
-		}
-	}
-	return printText(cmd, after)
+	return p.printList(statements)
 }
 
-func (f statementFlags) printPage(cmd *cobra.Command, site *config.Site, books *ledgerdb.DB, statements []ledger.Statement) error {
-	var members []htmlpage.Member
-	for _, s := range statements {
-		settlement, err := books.Settlement(cmd.Context(), s)
-		if err != nil {
-			return err
-		}
-		members = append(members, htmlpage.Members(site, settlement, f.hub)...)
-	}
-	return htmlpage.WriteStatements(cmd.OutOrStdout(), members)
-}
-
-func (f statementFlags) choose(cmd *cobra.Command, site *config.Site, books *ledgerdb.DB) ([]ledger.Statement, error) {
-	from, to := time.Time{}, time.Date(9999, time.January, 1, 0, 0, 0, 0, time.UTC)
-	var fromErr, toErr error
-	if f.from != "" {
-		from, fromErr = parseTime("--from", f.from, site.Timezone)
-	}
-	if f.to != "" {
-		to, toErr = parseTime("--to", f.to, site.Timezone)
-	}
+// chosenStatements returns the statements that --from, --to and --hub leave.
+func (p statementPrinter) chosenStatements() ([]ledger.Statement, error) {
+	from, fromErr := parseTime("--from", p.from, p.site.Timezone, time.Time{})
+	to, toErr := parseTime("--to", p.to, p.site.Timezone, endOfTime)
 	if err := errors.Join(fromErr, toErr); err != nil {
 		return nil, err
 	}
-	statements, err := books.Statements(cmd.Context(), from, to)
-	if err != nil || f.hub == "" {
-		return statements, err
+	statements, err := p.db.Statements(p.cmd.Context(), from, to)
+	if err != nil {
+		return nil, err
 	}
-	statements = slices.DeleteFunc(statements, func(s ledger.Statement) bool { return !slices.ContainsFunc(s.Hubs, f.shows) })
-	if len(statements) == 0 && !slices.ContainsFunc(site.Hubs, func(h config.Hub) bool { return h.Name == f.hub }) {
-		return nil, fmt.Errorf("--hub: neither the site nor these statements have a hub %q", f.hub)
+	if p.hub == "" {
+		return statements, nil
+	}
+	statements = slices.DeleteFunc(statements, p.lacksHub)
+	siteHasHub := slices.ContainsFunc(p.site.Hubs, func(h config.Hub) bool { return h.Name == p.hub })
+	if len(statements) == 0 && !siteHasHub {
+		return nil, fmt.Errorf("--hub: neither the site nor these statements have a hub %q", p.hub)
 	}
 	return statements, nil
 }
 
-func (f statementFlags) shows(b ledger.HubBill) bool { return b.Name == f.hub }
+// lacksHub reports whether a statement has no bill for the hub that --hub names.
+func (p statementPrinter) lacksHub(s ledger.Statement) bool {
+	return !slices.ContainsFunc(s.Hubs, func(bill ledger.HubBill) bool { return bill.Name == p.hub })
+}
 
-func (f statementFlags) printOne(cmd *cobra.Command, site *config.Site, books *ledgerdb.DB, s ledger.Statement) error {
-	if f.hub == "" && !f.json && !f.csv {
-		return printText(cmd, plaintext.Statement(site, s))
+func (p statementPrinter) printPage(statements []ledger.Statement) error {
+	var members []htmlpage.Member
+	for _, s := range statements {
+		settlement, err := p.db.Settlement(p.cmd.Context(), s)
+		if err != nil {
+			return err
+		}
+		members = append(members, htmlpage.Members(p.site, settlement, p.hub)...)
 	}
-	settlement, err := books.Settlement(cmd.Context(), s)
+	return htmlpage.WriteStatements(p.cmd.OutOrStdout(), members)
+}
+
+// listFormat is the text around and between the statements of a list.
+type listFormat struct{ header, separator, footer string }
+
+func (p statementPrinter) listFormat() listFormat {
+	switch {
+	case p.json:
+		return listFormat{header: "[", separator: ",", footer: "]\n"}
+	case p.csv:
+		return listFormat{header: plaintext.ItemsHeader}
+	default:
+		return listFormat{separator: "\n"}
+	}
+}
+
+// printList loads one period's steps at a time, as years of steps would not fit a gateway's memory.
+func (p statementPrinter) printList(statements []ledger.Statement) error {
+	format := p.listFormat()
+	if err := printText(p.cmd, format.header); err != nil {
+		return err
+	}
+	for i, s := range statements {
+		if i > 0 {
+			if err := printText(p.cmd, format.separator); err != nil {
+				return err
+			}
+		}
+		if err := p.printPeriod(s); err != nil {
+			return err
+		}
+	}
+	return printText(p.cmd, format.footer)
+}
+
+func (p statementPrinter) printPeriod(s ledger.Statement) error {
+	needsItems := p.hub != "" || p.json || p.csv
+	if !needsItems {
+		return printText(p.cmd, plaintext.Statement(p.site, s))
+	}
+	settlement, err := p.db.Settlement(p.cmd.Context(), s)
 	if err != nil {
 		return err
 	}
-	switch s = settlement.Itemised(f.hub); {
-	case f.json:
-		return printJSON(cmd, s)
-	case f.csv:
-		return plaintext.ItemsCSV(cmd.OutOrStdout(), s)
+	itemised := settlement.Itemised(p.hub)
+	switch {
+	case p.json:
+		return printJSON(p.cmd, itemised)
+	case p.csv:
+		return plaintext.ItemsCSV(p.cmd.OutOrStdout(), itemised)
+	default:
+		return printText(p.cmd, plaintext.Statement(p.site, itemised)+"\n"+plaintext.Items(p.site, itemised.Hubs[0]))
 	}
-	return printText(cmd, plaintext.Statement(site, s)+"\n"+plaintext.Items(site, s.Hubs[0]))
 }
