@@ -24,15 +24,16 @@ import (
 //go:embed site.yaml
 var siteFile string
 
-// Days is how long the demo's story and its settlement period last.
+// Days is how long the demo's weather takes to repeat, and how long its settlement period lasts.
 const Days = 9
 
-var start = time.Date(2025, time.March, 2, 23, 0, 0, 0, time.UTC)
+// firstMidnight is the start of Monday, 3 March 2025, in the site's zone.
+var firstMidnight = time.Date(2025, time.March, 2, 23, 0, 0, 0, time.UTC)
 
 // Span is the days that the demo usually runs.
-var Span = emulator.Span{From: start, To: start.AddDate(0, 0, Days)}
+var Span = emulator.Span{From: firstMidnight, To: firstMidnight.AddDate(0, 0, Days)}
 
-// Zone returns that of the demo's site.
+// Zone returns the time zone of the demo's site.
 func Zone() *time.Location {
 	zone, _ := time.LoadLocation("Europe/Zurich") // the binary holds every zone
 	return zone
@@ -40,41 +41,52 @@ func Zone() *time.Location {
 
 // Load writes the demo's site and its profiles for a span into a folder, and reads them back.
 func Load(dir string, span emulator.Span) (*community.Community, error) {
-	for name, content := range map[string]string{"site.yaml": siteFile, "profiles.csv": profiles(span)} {
-		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600); err != nil {
-			return nil, err
-		}
+	sitePath := filepath.Join(dir, "site.yaml")
+	if err := os.WriteFile(sitePath, []byte(siteFile), 0o600); err != nil {
+		return nil, err
 	}
-	return community.LoadFile(filepath.Join(dir, "site.yaml"))
+	if err := os.WriteFile(filepath.Join(dir, "profiles.csv"), []byte(profiles(span)), 0o600); err != nil {
+		return nil, err
+	}
+	return community.LoadFile(sitePath)
 }
 
 // Run plays the demo's site through a broker, and returns the daemon's first statement.
-func Run(ctx context.Context, c *community.Community, span emulator.Span, log *slog.Logger, progress func(time.Time)) (s ledger.Statement, err error) {
+// It calls progress with each simulated time.
+func Run(
+	ctx context.Context, c *community.Community, span emulator.Span, log *slog.Logger, progress func(time.Time),
+) (first ledger.Statement, err error) {
 	broker, err := mqtt.StartBroker(mqtt.Access{Listen: "127.0.0.1:0"}, log)
 	if err != nil {
-		return s, err
+		return ledger.Statement{}, err
 	}
 	defer func() { err = errors.Join(err, broker.Close()) }()
 	hubs, err := emulator.Connect(c, nil, broker.Access, emulator.Errors{}, log)
 	if err != nil {
-		return s, err
+		return ledger.Statement{}, err
 	}
 	defer hubs.Close()
 
-	// Whichever of the two ends first stops the other.
+	site := *c.Site
+	site.MQTT.Broker = broker.Access.Listen
+	site.HTTP.Listen = cmp.Or(site.HTTP.Listen, "off")
+	var statements bytes.Buffer
+	options := daemon.Options{ExternalClock: true, Statements: &statements, JSON: true, Logger: log}
+
+	// Whichever ends first, the daemon or the hubs, stops the other.
 	ctx, stop := context.WithCancel(ctx)
-	site, statement, stopped := *c.Site, &bytes.Buffer{}, make(chan error)
-	site.MQTT.Broker, site.HTTP.Listen = broker.Access.Listen, cmp.Or(site.HTTP.Listen, "off")
+	daemonEnded := make(chan error)
 	go func() {
-		err := daemon.Run(ctx, &site, daemon.Options{ExternalClock: true, Statements: statement, JSON: true, Logger: log})
+		err := daemon.Run(ctx, &site, options)
 		stop()
-		stopped <- err
+		daemonEnded <- err
 	}()
-	err = hubs.Drive(ctx, span, progress)
+	hubsErr := hubs.Drive(ctx, span, progress)
 	stop()
-	if err := cmp.Or(<-stopped, err); err != nil {
-		return s, err
+	daemonErr := <-daemonEnded
+	if err := cmp.Or(daemonErr, hubsErr); err != nil {
+		return ledger.Statement{}, err
 	}
-	err = json.NewDecoder(statement).Decode(&s)
-	return s, err
+	err = json.NewDecoder(&statements).Decode(&first)
+	return first, err
 }

@@ -6,7 +6,7 @@ import (
 )
 
 // Learn decides for all of a site's demands whether they are learned, or known beforehand.
-// Either way, emulated hubs play their series.
+// Either way, emulated hubs play their series. A demand that comes from a feed is left as it is.
 func Learn(site *config.Site, learned bool) {
 	var demands []*config.Series
 	if site.Feeder != nil {
@@ -15,28 +15,38 @@ func Learn(site *config.Site, learned bool) {
 	for _, h := range site.Hubs {
 		demands = append(demands, h.Electricity, h.Heat)
 	}
-	for _, s := range demands {
-		if s != nil && s.Feed == nil {
-			s.Learn = learned
+	for _, demand := range demands {
+		if demand != nil && demand.Feed == nil {
+			demand.Learn = learned
 		}
 	}
 }
 
-// Foresight sets a run with learned demands against one that knew them.
+// Foresight compares a run with learned demands with a perfect run, which knew the demands
+// beforehand. Its amounts are in the site's currency.
 type Foresight struct {
-	// PerfectCost is what the hubs paid then, and IgnoranceCost how much more they pay now.
-	PerfectCost   float64 `json:"perfect_cost"`
+	// PerfectCost is what the hubs paid in the perfect run.
+	PerfectCost float64 `json:"perfect_cost"`
+	// IgnoranceCost is how much more the hubs paid with learned demands.
 	IgnoranceCost float64 `json:"ignorance_cost"`
-	// PerfectSaving was against running alone with the same knowledge. SavingKept is the
-	// share of it that is left, and 1 if there was none.
+	// PerfectSaving is the perfect run's saving against running alone with the same knowledge.
 	PerfectSaving float64 `json:"perfect_saving"`
-	SavingKept    float64 `json:"saving_kept"`
+	// SavingKept is the share of PerfectSaving that is left with learned demands. It is 1 if there
+	// was no saving.
+	SavingKept float64 `json:"saving_kept"`
 }
 
-// Compare takes the two runs' statements.
+// Compare works out the Foresight from the two runs' statements.
 func Compare(learned, perfect ledger.Statement) Foresight {
-	known, guessed, round := perfect.Sum(), learned.Sum(), rounding(perfect.Currency)
-	f := Foresight{round(known.Cost), round(guessed.Cost - known.Cost), round(known.BaselineCost - known.Cost), 1}
+	learnedBill := learned.Sum()
+	perfectBill := perfect.Sum()
+	round := rounding(perfect.Currency)
+	f := Foresight{
+		PerfectCost:   round(perfectBill.Cost),
+		IgnoranceCost: round(learnedBill.Cost - perfectBill.Cost),
+		PerfectSaving: round(perfectBill.BaselineCost - perfectBill.Cost),
+		SavingKept:    1,
+	}
 	if f.PerfectSaving > 0 {
 		f.SavingKept -= f.IgnoranceCost / f.PerfectSaving
 	}
