@@ -14,7 +14,7 @@ import (
 func TestOurCostsAgreeWithHiGHS(t *testing.T) {
 	testenv.Data(t, "sites")
 	var out strings.Builder
-	b := bench{python: testenv.Python(t, "scipy"), done: map[string]figures{}}
+	b := bench{python: testenv.Python(t, "scipy")}
 	if err := b.run(t.Context(), &out, "^(clearing|rated) campus-(5|20)$"); err != nil {
 		t.Fatal(err)
 	}

@@ -14,6 +14,11 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import coo_matrix
 
+# The irradiance at which a panel gives its rated power, in W/m2.
+RATED_IRRADIANCE = 1000
+# The buyer and the seller each pay a trade's rate.
+PAYING_SIDES = 2
+
 
 class Device(TypedDict):
     Type: str
@@ -38,6 +43,8 @@ class Step(TypedDict):
 
 
 class Clearing(TypedDict):
+    """The highsInput of highs.go."""
+
     Hours: float
     Steps: list[Step]
     Devices: list[list[Device] | None]
@@ -46,86 +53,127 @@ class Clearing(TypedDict):
 
 
 class Model:
+    """A linear program: minimise costs @ x, such that matrix @ x == totals and x is within its bounds."""
+
     def __init__(self) -> None:
         self.costs: list[float] = []
         self.bounds: list[tuple[float, float]] = []
-        self.sums: list[float] = []
+        self.totals: list[float] = []
+        # The matrix, as (equation, variable, coefficient).
         self.entries: list[tuple[int, int, float]] = []
 
-    def row(self, total: float) -> int:
-        self.sums.append(total)
-        return len(self.sums) - 1
+    def add_equation(self, total: float) -> int:
+        """Returns the index of a new equation, whose terms the variables bring."""
+        self.totals.append(total)
+        return len(self.totals) - 1
 
-    def column(self, low: float, high: float, cost: float, rows: dict[int, float]) -> None:
-        self.entries += [(row, len(self.costs), value) for row, value in rows.items()]
+    def add_variable(self, terms: dict[int, float], *, low: float = 0, high: float = np.inf, cost: float = 0) -> None:
+        """Takes the variable's coefficients by the index of their equation."""
+        variable = len(self.costs)
+        for equation, coefficient in terms.items():
+            self.entries.append((equation, variable, coefficient))
         self.costs.append(cost)
         self.bounds.append((low, high))
 
 
-def add_store(m: Model, d: Device, balances: list[int], hours: float) -> None:
-    size, kept = d["CapacityKWh"], d["Retention"] ** hours
-    rows = [m.row(0 if t else kept * d["SOC"]["Start"] * size) for t in range(len(balances))]
-    for t, (row, balance) in enumerate(zip(rows, balances)):
-        m.column(0, d["MaxKW"], 0, {balance: -1, row: -hours * d["Efficiency"]})
-        m.column(0, d["MaxKW"], 0, {balance: 1, row: hours / d["Efficiency"]})
-        if t + 1 < len(rows):
-            m.column(d["SOC"]["Min"] * size, d["SOC"]["Max"] * size, 0, {row: 1, rows[t + 1]: -kept})
+def add_store(model: Model, store: Device, balances: list[int], hours: float) -> None:
+    """Adds a battery or a heat store, which charges from and discharges into one balance in each step."""
+    capacity_kwh = store["CapacityKWh"]
+    efficiency = store["Efficiency"]
+    soc = store["SOC"]
+    kept_per_step = store["Retention"] ** hours
+
+    # In each step: the energy at its end - charged + discharged == what is kept of the energy before.
+    first = model.add_equation(kept_per_step * soc["Start"] * capacity_kwh)
+    energies = [first] + [model.add_equation(0) for _ in balances[1:]]
+    full_kwh = soc["Max"] * capacity_kwh
+    for t, (energy, balance) in enumerate(zip(energies, balances)):
+        charging = {balance: -1, energy: -hours * efficiency}
+        discharging = {balance: 1, energy: hours / efficiency}
+        model.add_variable(charging, high=store["MaxKW"])
+        model.add_variable(discharging, high=store["MaxKW"])
+        if t + 1 < len(energies):
+            carried_over = {energy: 1, energies[t + 1]: -kept_per_step}
+            model.add_variable(carried_over, low=soc["Min"] * capacity_kwh, high=full_kwh)
         else:
-            m.column(d["SOC"]["End"] * size, d["SOC"]["Max"] * size, 0, {row: 1})
+            model.add_variable({energy: 1}, low=soc["End"] * capacity_kwh, high=full_kwh)
 
 
-def add_device(m: Model, d: Device, step: Step, electricity: int, heat: int, hours: float) -> None:
-    sun, gas = step["Irradiance"] / 1000, step["Gas"] * hours
-    match d["Type"]:
+def add_converter(model: Model, device: Device, step: Step, electricity: int, heat: int, hours: float) -> None:
+    """Adds one step of a device that stores nothing. electricity and heat are its hub's balances."""
+    sun = step["Irradiance"] / RATED_IRRADIANCE
+    gas_cost_per_kw = step["Gas"] * hours
+    match device["Type"]:
         case "pv":
-            m.column(0, d["PeakKW"] * sun, 0, {electricity: 1})
+            model.add_variable({electricity: 1}, high=device["PeakKW"] * sun)
         case "solar_thermal":
-            m.column(0, d["AreaM2"] * d["Efficiency"] * sun, 0, {heat: 1})
-        case "chp":
-            m.column(0, d["MaxKW"] / d["ElectricEfficiency"], gas, {electricity: d["ElectricEfficiency"], heat: d["HeatEfficiency"]})
+            model.add_variable({heat: 1}, high=device["AreaM2"] * device["Efficiency"] * sun)
+        case "chp":  # its variable is the gas that it burns
+            outputs = {electricity: device["ElectricEfficiency"], heat: device["HeatEfficiency"]}
+            model.add_variable(outputs, high=device["MaxKW"] / device["ElectricEfficiency"], cost=gas_cost_per_kw)
         case "boiler":
-            m.column(0, d["MaxKW"], gas / d["Efficiency"], {heat: 1})
+            model.add_variable({heat: 1}, high=device["MaxKW"], cost=gas_cost_per_kw / device["Efficiency"])
         case "heat_pump":
-            m.column(0, d["MaxKW"], 0, {heat: 1, electricity: -1 / d["COP"]})
+            model.add_variable({heat: 1, electricity: -1 / device["COP"]}, high=device["MaxKW"])
         case "heat_dump":
-            m.column(0, d["MaxKW"], 0, {heat: -1})
+            model.add_variable({heat: -1}, high=device["MaxKW"])
         case other:
             raise ValueError(f"this model has no {other}")
 
 
-def build(c: Clearing) -> Model:
-    m, hours, steps = Model(), c["Hours"], c["Steps"]
-    balances = []
-    for h, devices in enumerate(c["Devices"]):
-        electricity = [m.row(step["Hubs"][h]["ElectricityKW"]) for step in steps]
-        heat = [m.row(step["Hubs"][h]["HeatKW"]) for step in steps]
-        balances.append(electricity)
-        for row, step in zip(electricity, steps):
-            m.column(0, np.inf, step["Buy"] * hours, {row: 1})
-            m.column(0, np.inf, -step["Sell"] * hours, {row: -1})
-        for d in devices or []:
-            if d["Type"] in ("battery", "heat_store"):
-                add_store(m, d, electricity if d["Type"] == "battery" else heat, hours)
-            else:
+def add_hub(model: Model, clearing: Clearing, hub: int) -> list[int]:
+    """Adds a hub with its retailer and its devices, and returns its electricity balance in each step."""
+    hours = clearing["Hours"]
+    steps = clearing["Steps"]
+    electricity = [model.add_equation(step["Hubs"][hub]["ElectricityKW"]) for step in steps]
+    heat = [model.add_equation(step["Hubs"][hub]["HeatKW"]) for step in steps]
+    for balance, step in zip(electricity, steps):
+        model.add_variable({balance: 1}, cost=step["Buy"] * hours)
+        model.add_variable({balance: -1}, cost=-step["Sell"] * hours)
+    for device in clearing["Devices"][hub] or []:
+        match device["Type"]:
+            case "battery":
+                add_store(model, device, electricity, hours)
+            case "heat_store":
+                add_store(model, device, heat, hours)
+            case _:
                 for t, step in enumerate(steps):
-                    add_device(m, d, step, electricity[t], heat[t], hours)
-    for buyer, rates in enumerate(c["Rates"]):
+                    add_converter(model, device, step, electricity[t], heat[t], hours)
+    return electricity
+
+
+def add_trades(model: Model, clearing: Clearing, balances: list[list[int]]) -> None:
+    """Adds a trade for each buyer, seller and step. balances holds each hub's electricity balances."""
+    for buyer, rates in enumerate(clearing["Rates"]):
         for seller, rate in enumerate(rates):
-            for t in range(len(steps) if buyer != seller else 0):
-                m.column(0, np.inf, 2 * rate * hours, {balances[buyer][t]: 1, balances[seller][t]: -1})
-    return m
+            if buyer == seller:
+                continue
+            cost_per_kw = PAYING_SIDES * rate * clearing["Hours"]
+            for buyer_balance, seller_balance in zip(balances[buyer], balances[seller]):
+                model.add_variable({buyer_balance: 1, seller_balance: -1}, cost=cost_per_kw)
+
+
+def build(clearing: Clearing) -> Model:
+    model = Model()
+    balances = [add_hub(model, clearing, hub) for hub in range(len(clearing["Devices"]))]
+    add_trades(model, clearing, balances)
+    return model
 
 
 def main() -> None:
     clearing: Clearing = json.load(sys.stdin)
-    m = build(clearing)
-    rows, columns, values = zip(*m.entries)
-    matrix = coo_matrix((values, (rows, columns)), shape=(len(m.sums), len(m.costs))).tocsc()
-    costs, sums, bounds = np.array(m.costs), np.array(m.sums), np.array(m.bounds)
+    model = build(clearing)
+    equations, variables, coefficients = zip(*model.entries)
+    shape = (len(model.totals), len(model.costs))
+    matrix = coo_matrix((coefficients, (equations, variables)), shape=shape).tocsc()
+    costs = np.array(model.costs)
+    totals = np.array(model.totals)
+    bounds = np.array(model.bounds)
+
     seconds = []
     for _ in range(clearing["Repeats"]):
         start = time.perf_counter()
-        result = linprog(costs, A_eq=matrix, b_eq=sums, bounds=bounds, method="highs")
+        result = linprog(costs, A_eq=matrix, b_eq=totals, bounds=bounds, method="highs")
         seconds.append(time.perf_counter() - start)
         if not result.success:
             raise RuntimeError(result.message)

@@ -4,123 +4,101 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
-	_ "embed"
-	"encoding/json"
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"runtime"
 	"runtime/debug"
 	"slices"
 	"syscall"
 	"time"
-
-	"github.com/peerwatt/peerwatt/config"
-	"github.com/peerwatt/peerwatt/forecast"
-	"github.com/peerwatt/peerwatt/internal/clearing/dispatch"
-	"github.com/peerwatt/peerwatt/internal/model/community"
-	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
-//go:embed highs.py
-var highsScript string
+const (
+	bytesPerMB = 1e6
+	kBPerMB    = 1e3
+)
 
-// figures are those of one piece of work. What was not measured is 0.
+// figures are the measurements of one run. What was not measured is 0.
 type figures struct {
-	Seconds, Cost       float64
-	allocations         uint64
-	allocatedMB, peakMB float64
+	seconds float64
+	// cost is a clearing's objective, in the site's currency.
+	cost float64
+	// allocations and allocatedMB are measured for a clearing in this process.
+	allocations uint64
+	allocatedMB float64
+	// peakMB is measured for a process of its own.
+	peakMB float64
 }
 
-// median does some work several times, and returns the run whose time is in the middle.
-func median(repeats int, work func() (figures, error)) (figures, error) {
-	runs := make([]figures, repeats)
-	for i := range runs {
-		var err error
-		if runs[i], err = work(); err != nil {
+// median measures several runs, and returns the run whose time is in the middle.
+func median(repeats int, measure func() (figures, error)) (figures, error) {
+	var runs []figures
+	for range repeats {
+		run, err := measure()
+		if err != nil {
 			return figures{}, err
 		}
+		runs = append(runs, run)
 	}
-	slices.SortFunc(runs, func(a, b figures) int { return int(1e9 * (a.Seconds - b.Seconds)) })
+	slices.SortFunc(runs, func(a, b figures) int { return cmp.Compare(a.seconds, b.seconds) })
 	return runs[len(runs)/2], nil
 }
 
-// process runs a command, and returns what it printed.
-func process(cmd *exec.Cmd) (f figures, printed []byte, err error) {
-	var errors bytes.Buffer
-	cmd.Stderr = &errors
-	// On Linux a child starts with its parent's peak, unless that is reset.
-	debug.FreeOSMemory()
-	_ = os.WriteFile("/proc/self/clear_refs", []byte("5"), 0)
-	start := time.Now()
-	if printed, err = cmd.Output(); err != nil {
-		return f, nil, fmt.Errorf("%s: %w: %s", cmd.Path, err, &errors)
-	}
-	f.Seconds = time.Since(start).Seconds()
-	if usage, ok := cmd.ProcessState.SysUsage().(*syscall.Rusage); ok {
-		if f.peakMB = float64(usage.Maxrss) / 1e3; runtime.GOOS == "darwin" { // which counts bytes
-			f.peakMB /= 1e3
-		}
-	}
-	return f, printed, nil
-}
-
-// clearing is one horizon at given rates.
-type clearing struct {
-	community *community.Community
-	steps     []forecast.Step
-	rates     trade.Rates
-}
-
-// repeats returns more runs for a small clearing, whose time is less steady.
-func (c clearing) repeats(least int) int { return least * max(1, 100/len(c.rates)) }
-
-// ours times a plan's first clearing: with its AC flows, and every solve that they call for.
-func (c clearing) ours(ctx context.Context) (figures, error) {
-	solver, err := dispatch.NewSolver(c.community, c.steps)
-	if err == nil {
-		_, err = solver.Baseline(ctx, c.community.StartStates())
-	}
+// measureCommand builds peerwatt, and times one of its commands from start to end.
+func (b *bench) measureCommand(ctx context.Context, w workload) (figures, error) {
+	sitePath, err := writeSite(b.folder, w.site)
 	if err != nil {
 		return figures{}, err
 	}
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	start := time.Now()
-	cleared, err := solver.Clear(ctx, c.community.StartStates(), c.rates)
-	if err != nil {
+	binary := filepath.Join(b.folder, "peerwatt")
+	build := exec.CommandContext(ctx, "go", "build", "-o", binary, "github.com/peerwatt/peerwatt/cmd/peerwatt")
+	if _, _, err := measureProcess(build); err != nil {
 		return figures{}, err
+	}
+	arguments := []string{"plan", sitePath, "--json", "--at", day}
+	if w.kind == yearKind {
+		arguments = []string{"simulate", sitePath, "--from", "2019-01-01", "--days", "365"}
+	}
+	return median(b.repeats, func() (figures, error) {
+		measured, _, err := measureProcess(exec.CommandContext(ctx, binary, arguments...))
+		return measured, err
+	})
+}
+
+// measureProcess runs a command, and returns its time, its peak memory and what it printed.
+func measureProcess(cmd *exec.Cmd) (figures, []byte, error) {
+	var stderr bytes.Buffer
+	cmd.Stderr = &stderr
+	resetPeakMemory()
+	start := time.Now()
+	printed, err := cmd.Output()
+	if err != nil {
+		return figures{}, nil, fmt.Errorf("%s: %w: %s", cmd.Path, err, &stderr)
 	}
 	seconds := time.Since(start).Seconds()
-	runtime.ReadMemStats(&after)
-	return figures{
-		Seconds: seconds, Cost: cleared.EnergyCost() + cleared.Revenue(c.rates, c.community.Rules()),
-		allocations: after.Mallocs - before.Mallocs, allocatedMB: float64(after.TotalAlloc-before.TotalAlloc) / 1e6,
-	}, nil
+	return figures{seconds: seconds, peakMB: peakMB(cmd.ProcessState)}, printed, nil
 }
 
-// highs times only the solver's call. The peak memory includes Python's.
-func (c clearing) highs(ctx context.Context, python string, repeats int) (figures, error) {
-	input := struct {
-		Hours   float64
-		Steps   []forecast.Step
-		Devices [][]config.Device
-		Rates   trade.Rates
-		Repeats int
-	}{c.steps[0].Hours(), c.steps, nil, c.rates, repeats}
-	for _, h := range c.community.Site.Hubs {
-		input.Devices = append(input.Devices, h.Devices)
+// resetPeakMemory lowers this process's peak to what it now needs. On Linux, a child starts with
+// its parent's peak.
+func resetPeakMemory() {
+	debug.FreeOSMemory()
+	// See proc_pid_clear_refs(5). Other systems lack the file, and need no reset.
+	const resetPeak = "5"
+	_ = os.WriteFile("/proc/self/clear_refs", []byte(resetPeak), 0)
+}
+
+func peakMB(ended *os.ProcessState) float64 {
+	usage, ok := ended.SysUsage().(*syscall.Rusage)
+	if !ok {
+		return 0
 	}
-	text, err := json.Marshal(input)
-	if err != nil {
-		return figures{}, err
+	if runtime.GOOS == "darwin" {
+		return float64(usage.Maxrss) / bytesPerMB
 	}
-	cmd := exec.CommandContext(ctx, python, "-c", highsScript)
-	cmd.Stdin = bytes.NewReader(text)
-	f, printed, err := process(cmd)
-	if err != nil {
-		return f, fmt.Errorf("HiGHS needs a Python with SciPy, such as Debian's python3-scipy: %w", err)
-	}
-	return f, json.Unmarshal(printed, &f)
+	return float64(usage.Maxrss) / kBPerMB
 }

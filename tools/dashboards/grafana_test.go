@@ -41,7 +41,7 @@ func TestTheFilesAreUpToDate(t *testing.T) {
 	if files["provisioning/alerting/peerwatt.json"], err = json.MarshalIndent(alerts, "", " "); err != nil {
 		t.Fatal(err)
 	}
-	for _, b := range boards {
+	for _, b := range layouts {
 		d, err := b.build()
 		if err == nil {
 			err = d.Validate()
@@ -142,7 +142,7 @@ func TestEveryPanelHasRowsAfterTheDemo(t *testing.T) {
 	want := map[string]float64{
 		"Saved": saving, "Savings, added up": saving, "Traded": s.TradedKWh, "Tariffs paid": s.Feeder.TariffRevenue, "Cost of extra losses": s.Feeder.ExtraLossCost,
 	}
-	for _, b := range boards {
+	for _, b := range layouts {
 		var d struct {
 			Panels []struct {
 				Title   string
@@ -181,8 +181,8 @@ func firing(t *testing.T, influx testenv.Influx, now time.Time) (uids string) {
 	t.Helper()
 	var fired []string
 	for _, r := range alerts.Groups[0].Rules {
-		rows := influx.Query(t, "peerwatt", filled(r.Data[0].Model.Query, now.Add(-time.Duration(r.Data[0].Range["from"])*time.Second), now))
-		e := r.Data[2].Model.Conditions[0]["evaluator"]
+		rows := influx.Query(t, "peerwatt", filled(r.Data[0].Model.Query, now.Add(-time.Duration(r.Data[0].Range.From)*time.Second), now))
+		e := r.Data[2].Model.Conditions[0].Evaluator
 		if len(rows) == 0 && r.NoDataState == "Alerting" || len(rows) > 0 && (value(t, rows) > e.Params[0]) == (e.Type == "gt") {
 			fired = append(fired, r.UID)
 		}

@@ -1,5 +1,3 @@
-// Package dashboards generates the dashboards and the alert rules in the folder grafana. It is
-// no part of the binary: its test writes the files, with -update.
 package dashboards
 
 import (
@@ -11,59 +9,82 @@ import (
 	"github.com/peerwatt/peerwatt/internal/present/influxschema"
 )
 
-// dataSource is that of provisioning/datasources.
+// dataSource refers to the data source in grafana/provisioning/datasources.
 var dataSource = common.DataSourceRef{Type: new("influxdb"), Uid: new("peerwatt")}
 
 // query gives one trace, or one for each value of some tags.
 type query struct {
-	alias, value, measurement string
-	by                        []string
-	// ofHub limits it to the chosen hub. A whole one gives one value for all the time shown.
-	ofHub, whole bool
-	// raw takes points as they are, for what is written once a period.
+	// alias is the trace's name in the legend.
+	alias string
+	// expression is what the query selects, in InfluxQL.
+	expression  string
+	measurement string
+	byTags      []string
+	// ofHub limits the query to the hub that the viewer has chosen.
+	ofHub bool
+	// wholeRange gives one value for all the time shown, and not one for each interval.
+	wholeRange bool
+	// raw takes the points as they are. It suits what is written only once a period.
 	raw bool
 }
 
-func of(function, field string) string { return fmt.Sprintf("%s(%q)", function, field) }
-
-func trace(alias, measurement, function, field string, by ...string) query {
-	return query{alias: alias, value: of(function, field), measurement: measurement, by: by}
+// aggregate applies an InfluxQL function to a field's points in each interval.
+func aggregate(alias, measurement, function, field string, byTags ...string) query {
+	return query{
+		alias:       alias,
+		expression:  fmt.Sprintf("%s(%q)", function, field),
+		measurement: measurement,
+		byTags:      byTags,
+	}
 }
 
-func mean(alias, measurement, field string, by ...string) query {
-	return trace(alias, measurement, "mean", field, by...)
+func mean(alias, measurement, field string, byTags ...string) query {
+	return aggregate(alias, measurement, "mean", field, byTags...)
 }
 
-// running adds a field up, from the start of the time shown.
-func running(alias, measurement, field string) query {
-	return query{alias: alias, value: "cumulative_sum(" + of("sum", field) + ")", measurement: measurement}
+// runningSum adds a field up, from the start of the time shown.
+func runningSum(alias, measurement, field string) query {
+	q := aggregate(alias, measurement, "sum", field)
+	q.expression = "cumulative_sum(" + q.expression + ")"
+	return q
 }
 
-func points(alias, measurement, value string, by ...string) query {
-	return query{alias: alias, value: value, measurement: measurement, by: by, raw: true}
+func rawPoints(alias, measurement, expression string, byTags ...string) query {
+	return query{alias: alias, expression: expression, measurement: measurement, byTags: byTags, raw: true}
 }
 
-func tag(name string) string { return "$tag_" + name }
+// tagValue returns the placeholder in an alias that Grafana replaces by a tag's value.
+func tagValue(tag string) string { return "$tag_" + tag }
 
-func chosen(tag string) string { return fmt.Sprintf("%q =~ /^$%s$/", tag, tag) }
+// isChosen returns the condition that a tag equals the dashboard's variable of the same name.
+func isChosen(tag string) string { return fmt.Sprintf("%q =~ /^$%s$/", tag, tag) }
 
+// influxQL returns the query's text for a panel.
 func (q query) influxQL() string {
-	text := fmt.Sprintf("SELECT %s FROM %q WHERE %s AND ", q.value, q.measurement, chosen(influxschema.BySite))
+	conditions := []string{isChosen(influxschema.BySite)}
 	if q.ofHub {
-		text += chosen(influxschema.ByHub) + " AND "
+		conditions = append(conditions, isChosen(influxschema.ByHub))
 	}
-	if q.raw || q.whole {
-		return text + "$timeFilter" + groupBy(nil, q.by)
+	conditions = append(conditions, "$timeFilter")
+	text := fmt.Sprintf("SELECT %s FROM %q WHERE %s", q.expression, q.measurement, strings.Join(conditions, " AND "))
+	if q.raw || q.wholeRange {
+		return text + groupBy(nil, q.byTags)
 	}
-	return text + "$timeFilter" + groupBy([]string{"time($__interval)"}, q.by) + " fill(none)"
+	return text + groupBy([]string{"time($__interval)"}, q.byTags) + " fill(none)"
 }
 
-func groupBy(parts, tags []string) string {
-	for _, name := range tags {
-		parts = append(parts, fmt.Sprintf("%q", name))
+// alertQL returns the query's text for an alert rule, which watches every site.
+func (q query) alertQL() string {
+	return fmt.Sprintf("SELECT %s FROM %q WHERE $timeFilter%s", q.expression, q.measurement, groupBy(nil, q.byTags))
+}
+
+// groupBy returns a GROUP BY clause of some terms and then some tags. It is empty without either.
+func groupBy(terms, tags []string) string {
+	for _, tag := range tags {
+		terms = append(terms, fmt.Sprintf("%q", tag))
 	}
-	if parts == nil {
+	if len(terms) == 0 {
 		return ""
 	}
-	return " GROUP BY " + strings.Join(parts, ", ")
+	return " GROUP BY " + strings.Join(terms, ", ")
 }

@@ -8,35 +8,49 @@ import (
 	"github.com/peerwatt/peerwatt/internal/testing/refsite"
 )
 
-// fairness runs the fairness paper's quadratic tariff at flat prices, and at mediated ones.
+// priceRule is a row of the fairness table.
+type priceRule struct{ label, marketKeys string }
+
+// fairness runs the fairness paper's quadratic tariff at fair prices, and at flat ones.
 func (l lab) fairness(ctx context.Context) (table, error) {
 	site, err := refsite.Read("campus-5")
 	if err != nil {
 		return nil, err
 	}
-	const tariff = "tariff: {policy: quadratic, value: 0.00001}, "
-	labels, markets := []string{"Fair, centrally", "Fair, by ADMM and mediation"}, []string{"clearing: central", "clearing: admm"}
-	for _, price := range []float64{0.1, 0.15, 0.2} {
-		labels, markets = append(labels, fmt.Sprintf("%.2f", price)), append(markets, fmt.Sprintf("trade_price: {min: %g, max: %[1]g}", price))
+	rules := []priceRule{
+		{label: "Fair, centrally", marketKeys: "clearing: central"},
+		{label: "Fair, by ADMM and mediation", marketKeys: "clearing: admm"},
 	}
-	statements, err := each(len(markets), func(i int) (ledger.Statement, error) {
-		return l.simulate(ctx, withMarket(site, tariff+markets[i]), december)
+	for _, price := range []float64{0.1, 0.15, 0.2} {
+		rules = append(rules, priceRule{
+			label:      fmt.Sprintf("%.2f", price),
+			marketKeys: fmt.Sprintf("trade_price: {min: %g, max: %[1]g}", price),
+		})
+	}
+	statements, err := runAll(len(rules), func(i int) (ledger.Statement, error) {
+		const tariff = "tariff: {policy: quadratic, value: 0.00001}, "
+		return l.simulate(ctx, withMarket(site, tariff+rules[i].marketKeys), december)
 	})
 	if err != nil {
 		return nil, err
 	}
-	t := table{{"Trade price", "Traded kWh", "All hubs save"}}
-	for _, h := range statements[0].Hubs {
-		t[0] = append(t[0], h.Name)
+
+	heading := []string{"Trade price", "Traded kWh", "All hubs save"}
+	for _, bill := range statements[0].Hubs {
+		heading = append(heading, bill.Name)
 	}
-	for i, s := range statements {
-		saving, _ := s.Sum().RelativeSaving()
-		row := []string{labels[i], fmt.Sprintf("%.0f", s.TradedKWh), percent(saving)}
-		for _, h := range s.Hubs {
-			saving, _ = h.RelativeSaving()
-			row = append(row, percent(saving))
+	result := table{heading}
+	for i, statement := range statements {
+		row := []string{rules[i].label, fmt.Sprintf("%.0f", statement.TradedKWh), savingCell(statement.Sum())}
+		for _, bill := range statement.Hubs {
+			row = append(row, savingCell(bill.Bill))
 		}
-		t = append(t, row)
+		result = append(result, row)
 	}
-	return t, nil
+	return result, nil
+}
+
+func savingCell(bill ledger.Bill) string {
+	saving, _ := bill.RelativeSaving()
+	return percent(saving)
 }

@@ -10,69 +10,101 @@ import (
 	"github.com/peerwatt/peerwatt/internal/testing/refsite"
 )
 
+// usualStartRate is the rate per kWh at which the pricing paper starts its search for the tariff.
+const usualStartRate = 0.01
+
 // scenario is a row of the pricing paper's Table I, or of its Figure 7.
 type scenario struct {
-	name  string
-	site  refsite.Site
-	day   string
-	start float64
+	name      string
+	site      refsite.Site
+	day       string
+	startRate float64
 }
 
 func scenarios() ([]scenario, error) {
-	five, err := refsite.Read("campus-5")
-	twenty, other := refsite.Read("campus-20")
-	if err = errors.Join(err, other); err != nil {
+	five, fiveErr := refsite.Read("campus-5")
+	twenty, twentyErr := refsite.Read("campus-20")
+	if err := errors.Join(fiveErr, twentyErr); err != nil {
 		return nil, err
 	}
-	moved := func(buses map[int]int) refsite.Site {
-		s := refsite.Site{Head: five.Head, Hubs: slices.Clone(five.Hubs)}
-		for h, bus := range buses {
-			s.Hubs[h] = refsite.Moved(s.Hubs[h], bus)
-		}
-		return s
+	inDecember := func(name string, site refsite.Site) scenario {
+		return scenario{name: name, site: site, day: december, startRate: usualStartRate}
 	}
 	all := []scenario{
-		{"December", five, december, 0.01}, {"Start at 0.03", five, december, 0.03},
-		{"March", five, march, 0.01}, {"June", five, june, 0.01}, {"September", five, september, 0.01},
-		{"Hubs 2, 3 at buses 33, 18", moved(map[int]int{1: 33, 2: 18}), december, 0.01},
-		{"Hub 1 at bus 30", moved(map[int]int{0: 30}), december, 0.01},
-		{"Hub 1 at bus 18", moved(map[int]int{0: 18}), december, 0.01},
+		inDecember("December", five),
+		{name: "Start at 0.03", site: five, day: december, startRate: 0.03},
+		{name: "March", site: five, day: march, startRate: usualStartRate},
+		{name: "June", site: five, day: june, startRate: usualStartRate},
+		{name: "September", site: five, day: september, startRate: usualStartRate},
+		inDecember("Hubs 2, 3 at buses 33, 18", withHubsMoved(five, map[int]int{1: 33, 2: 18})),
+		inDecember("Hub 1 at bus 30", withHubsMoved(five, map[int]int{0: 30})),
+		inDecember("Hub 1 at bus 18", withHubsMoved(five, map[int]int{0: 18})),
 	}
-	for _, n := range []int{10, 15, 20} {
-		all = append(all, scenario{fmt.Sprint(n, " hubs"), refsite.Site{Head: twenty.Head, Hubs: twenty.Hubs[:n]}, december, 0.01})
+	for _, hubs := range []int{10, 15, 20} {
+		site := refsite.Site{Head: twenty.Head, Hubs: twenty.Hubs[:hubs]}
+		all = append(all, inDecember(fmt.Sprint(hubs, " hubs"), site))
 	}
 	return all, nil
 }
 
+// withHubsMoved takes the new buses by the index of their hub.
+func withHubsMoved(site refsite.Site, buses map[int]int) refsite.Site {
+	site.Hubs = slices.Clone(site.Hubs)
+	for h, bus := range buses {
+		site.Hubs[h] = refsite.Moved(site.Hubs[h], bus)
+	}
+	return site
+}
+
+// pricing simulates each scenario under the paper's tariff policy, and under ours.
 func (l lab) pricing(ctx context.Context) (table, error) {
 	all, err := scenarios()
 	if err != nil {
 		return nil, err
 	}
 	policies := []string{"published", "loss-aware"}
-	statements, err := each(2*len(all), func(i int) (ledger.Statement, error) {
-		s := all[i/2]
-		return l.simulate(ctx, withMarket(s.site, fmt.Sprintf("tariff: {policy: %s, value: %g}", policies[i%2], s.start)), s.day)
+	statements, err := runAll(len(all)*len(policies), func(i int) (ledger.Statement, error) {
+		s := all[i/len(policies)]
+		policy := policies[i%len(policies)]
+		tariff := fmt.Sprintf("tariff: {policy: %s, value: %g}", policy, s.startRate)
+		return l.simulate(ctx, withMarket(s.site, tariff), s.day)
 	})
 	if err != nil {
 		return nil, err
 	}
-	t := table{{"Nine days", "`published`: hubs save", "Losses change", "Tariff, of hub cost", "`loss-aware`: hubs save", "Losses change", "Tariff, of hub cost"}}
-	means := make([]float64, 6)
+
+	heading := []string{"Nine days"}
+	for _, policy := range policies {
+		heading = append(heading, "`"+policy+"`: hubs save", "Losses change", "Tariff, of hub cost")
+	}
+	result := table{heading}
+	means := make([]float64, len(heading)-1)
 	for i, s := range all {
-		row := []string{s.name}
-		for _, statement := range statements[2*i:][:2] {
-			bill, f := statement.Sum(), statement.Feeder
-			for _, share := range []float64{1 - bill.Cost/bill.BaselineCost, f.LossKWh/f.BaselineLossKWh - 1, bill.TariffPaid / bill.Cost} {
-				means[len(row)-1] += share / float64(len(all))
-				row = append(row, percent(share))
-			}
+		var shares []float64
+		for p := range policies {
+			shares = append(shares, pricingShares(statements[i*len(policies)+p])...)
 		}
-		t = append(t, row)
+		for column, share := range shares {
+			means[column] += share / float64(len(all))
+		}
+		result = append(result, percentRow(s.name, shares))
 	}
-	row := []string{"Mean"}
-	for _, mean := range means {
-		row = append(row, percent(mean))
+	return append(result, percentRow("Mean", means)), nil
+}
+
+// pricingShares returns one policy's three columns.
+func pricingShares(statement ledger.Statement) []float64 {
+	bill := statement.Sum()
+	saving := 1 - bill.Cost/bill.BaselineCost
+	lossChange := statement.Feeder.LossKWh/statement.Feeder.BaselineLossKWh - 1
+	tariffShare := bill.TariffPaid / bill.Cost
+	return []float64{saving, lossChange, tariffShare}
+}
+
+func percentRow(label string, shares []float64) []string {
+	row := []string{label}
+	for _, share := range shares {
+		row = append(row, percent(share))
 	}
-	return append(t, row), nil
+	return row
 }

@@ -3,144 +3,170 @@ package main
 import (
 	"context"
 	"fmt"
-	"math/rand/v2"
-	"regexp"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/peerwatt/peerwatt/internal/clearing/dispatch"
 	"github.com/peerwatt/peerwatt/internal/model/grid"
-	"github.com/peerwatt/peerwatt/internal/testing/refsite"
 )
 
-// prosumers is a random community with the safe clearing paper's costs.
-type prosumers struct {
-	count        int
-	connectivity float64
-	seed         uint64
-	storage      bool
-	clearing     string
-}
+const (
+	// usualConnectivity is the share of pairs that may trade, where a study does not vary it.
+	usualConnectivity = 0.6
 
-var (
-	irradianceKey  = regexp.MustCompile(`irradiance: .*`)
-	electricityKey = regexp.MustCompile(`electricity: .*`)
+	// The weak line is the last of the feeder's trunk.
+	weakLineEndBus = 18
+	weakLineKVA    = 300
+	// overloadedAbove is a loading that leaves room for the clearing's tolerance.
+	overloadedAbove = 1.001
 )
 
-// site takes the demands from town-100, at half their size. Nothing is sold to the retailer.
-func (p prosumers) site(ratings string) (refsite.Site, error) {
-	town, err := refsite.Read("town-100")
-	if err != nil {
-		return town, err
-	}
-	random, pairs := rand.New(rand.NewPCG(p.seed, 3)), []string{}
-	s := refsite.Site{Head: fmt.Sprintf("step: 1h\nprices: {buy: 0.1624, sell: -1, gas: 0.045}\nweather: {%s}\nfeeder: {builtin: ieee33, load_factor: 0.2, ratings: [%s]}",
-		irradianceKey.FindString(town.Head), ratings)}
-	for h, from := range random.Perm(len(town.Hubs))[:p.count] {
-		var devices []string
-		if kw := 10 + 30*random.Float64(); h%2 == 0 {
-			devices = append(devices, fmt.Sprintf("{type: pv, peak_kw: %.0f}", kw))
-		}
-		if kw := 20 + 40*random.Float64(); h%4 == 1 {
-			devices = append(devices, fmt.Sprintf("{type: generator, max_kw: %.0f, fuel: {linear: 1}}", kw))
-		}
-		if p.storage {
-			devices = append(devices, "{type: battery, capacity_kwh: 30, max_kw: 10}")
-		}
-		s.Hubs = append(s.Hubs, fmt.Sprintf("p%d\n  bus: %d\n  %s\n  devices: [%s]",
-			h, 2+random.IntN(16), refsite.Resized(electricityKey.FindString(town.Hubs[from]), 0.5), strings.Join(devices, ", ")))
-		for other := range h {
-			if random.Float64() < p.connectivity {
-				pairs = append(pairs, fmt.Sprintf("{a: p%d, b: p%d, max_kw: 30, price: 0.08}", other, h))
-			}
-		}
-	}
-	// The price doubles where the prosumers draw as much as the passive consumers.
-	const passiveKW = 0.2 * 3715
-	return withMarket(s, fmt.Sprintf("clearing: %s, tariff: {policy: constant, value: 0.01}, grid_price: {slope: %g}, trading: listed, pairs: [%s]",
-		p.clearing, 0.1624/passiveKW, strings.Join(pairs, ", "))), nil
-}
-
-// overload adds a large consumer with a dear generator, at the end of a weak line.
-func (l lab) overload(ctx context.Context) (table, error) {
-	const ratingKVA = 300
-	ratings := []string{"", fmt.Sprintf("{from: 17, to: 18, kva: %d}", ratingKVA)}
-	rows, err := each(2, func(i int) (table, error) {
-		site, err := prosumers{24, 0.6, 1, false, "proximal"}.site(ratings[i])
-		if err != nil {
-			return nil, err
-		}
-		site.Hubs = append(site.Hubs, `large
+// largeConsumer has a costly generator, and lies behind the weak line.
+const largeConsumer = `large
   bus: 18
   electricity: {default: 150, periods: [{from: "08:00", to: "18:00", value: 450}]}
-  devices: [{type: generator, max_kw: 300, fuel: {linear: 12}}]`)
-		o, err := l.plan(ctx, site, march)
+  devices: [{type: generator, max_kw: 300, fuel: {linear: 12}}]`
+
+// overload shows the weak line's loading with and without the network operator's limit on it.
+func (l lab) overload(ctx context.Context) (table, error) {
+	cases := []struct{ label, ratings string }{
+		{label: "Without the operator"},
+		{label: "With it", ratings: fmt.Sprintf("{from: 17, to: %d, kva: %d}", weakLineEndBus, weakLineKVA)},
+	}
+	rows, err := runAll(len(cases), func(i int) ([]string, error) {
+		p := prosumers{
+			count:        24,
+			connectivity: usualConnectivity,
+			seed:         1,
+			clearing:     "proximal",
+			ratings:      cases[i].ratings,
+		}
+		site, err := p.site()
 		if err != nil {
 			return nil, err
 		}
-		highest, hours := 0.0, 0
-		for _, step := range o.Traded.Steps {
-			line := slices.IndexFunc(step.Flow.Lines(), func(line grid.Line) bool { return step.Flow.Buses()[line.To].ID == 18 })
-			loading := step.Flow.LoadingKVA(line) / ratingKVA
-			if highest = max(highest, loading); loading > 1.001 {
-				hours++
-			}
+		site.Hubs = append(site.Hubs, largeConsumer)
+		outcome, err := l.plan(ctx, site, march)
+		if err != nil {
+			return nil, err
 		}
-		return table{{[]string{"Without the operator", "With it"}[i], percent(highest), fmt.Sprint(hours)}}, nil
+		highest, hours := weakLineLoading(outcome.Traded)
+		return []string{cases[i].label, percent(highest), fmt.Sprint(hours)}, nil
 	})
-	return append(table{{"25 prosumers", "Highest loading of line 17-18", "Hours overloaded"}}, slices.Concat(rows...)...), err
+	if err != nil {
+		return nil, err
+	}
+	heading := []string{"25 prosumers", "Highest loading of line 17-18", "Hours overloaded"}
+	return append(table{heading}, rows...), nil
 }
 
+// weakLineLoading returns the highest loading as a share of the rating, and counts the hourly steps above it.
+func weakLineLoading(d *dispatch.Dispatch) (highest float64, hoursOverloaded int) {
+	for _, step := range d.Steps {
+		flow := step.Flow
+		isWeak := func(line grid.Line) bool { return flow.Buses()[line.To].ID == weakLineEndBus }
+		loading := flow.LoadingKVA(slices.IndexFunc(flow.Lines(), isWeak)) / weakLineKVA
+		highest = max(highest, loading)
+		if loading > overloadedAbove {
+			hoursOverloaded++
+		}
+	}
+	return highest, hoursOverloaded
+}
+
+// peak shows how storage flattens the supply over a day.
 func (l lab) peak(ctx context.Context) (table, error) {
-	rows, err := each(2, func(i int) (table, error) {
-		site, err := prosumers{50, 0.6, 1, i == 1, "central"}.site("")
+	cases := []struct {
+		label   string
+		storage bool
+	}{
+		{label: "Without storage"},
+		{label: "With 30 kWh each", storage: true},
+	}
+	rows, err := runAll(len(cases), func(i int) ([]string, error) {
+		p := prosumers{
+			count:        50,
+			connectivity: usualConnectivity,
+			seed:         1,
+			storage:      cases[i].storage,
+			clearing:     "central",
+		}
+		site, err := p.site()
 		if err != nil {
 			return nil, err
 		}
-		o, err := l.plan(ctx, site, december)
+		outcome, err := l.plan(ctx, site, december)
 		if err != nil {
 			return nil, err
 		}
 		var supplied []float64
-		for _, step := range o.Traded.Steps {
+		for _, step := range outcome.Traded.Steps {
 			supplied = append(supplied, suppliedKW(step))
 		}
-		return table{{[]string{"Without storage", "With 30 kWh each"}[i], fmt.Sprintf("%.0f kW", floats.Max(supplied)), fmt.Sprintf("%.0f kW", floats.Min(supplied))}}, nil
+		peak := fmt.Sprintf("%.0f kW", floats.Max(supplied))
+		trough := fmt.Sprintf("%.0f kW", floats.Min(supplied))
+		return []string{cases[i].label, peak, trough}, nil
 	})
-	return append(table{{"50 prosumers", "Peak of import and generation", "Its trough"}}, slices.Concat(rows...)...), err
+	if err != nil {
+		return nil, err
+	}
+	heading := []string{"50 prosumers", "Peak of import and generation", "Its trough"}
+	return append(table{heading}, rows...), nil
 }
 
 // suppliedKW adds the hubs' draw and their generators, whose gas equals their electricity.
 func suppliedKW(step dispatch.Step) (kw float64) {
-	for _, m := range step.Meters {
-		kw += m.NetKW() + m.GasKW
+	for _, meter := range step.Meters {
+		kw += meter.NetKW() + meter.GasKW
 	}
 	return kw
 }
 
+// rounds shows how the rounds of a proximal clearing depend on the prosumers and their links.
 func (l lab) rounds(ctx context.Context) (table, error) {
-	const seeds = 3
-	cases := []prosumers{{count: 10, connectivity: 0.6}, {count: 20, connectivity: 0.6}, {count: 30, connectivity: 0.6}, {count: 50, connectivity: 0.6},
-		{count: 30, connectivity: 0.1}, {count: 30, connectivity: 0.3}, {count: 30, connectivity: 1}}
-	rounds, err := each(seeds*len(cases), func(i int) (float64, error) {
-		p := cases[i/seeds]
-		p.seed, p.clearing = uint64(i%seeds), "proximal"
-		site, err := p.site("")
-		if err != nil {
-			return 0, err
-		}
-		o, err := l.plan(ctx, site, march)
-		if err != nil {
-			return 0, err
-		}
-		return float64(o.Effort.Rounds[len(o.Effort.Rounds)-1]), nil
-	})
-	t := table{{"Prosumers", "Share of pairs that may trade", "Rounds, in the mean", "Least and most"}}
-	for i, p := range cases {
-		runs := rounds[i*seeds:][:seeds]
-		t = append(t, []string{fmt.Sprint(p.count), fmt.Sprint(p.connectivity), fmt.Sprintf("%.0f", floats.Sum(runs)/seeds), fmt.Sprint(floats.Min(runs), ", ", floats.Max(runs))})
+	const seeds = 3 // random communities for each case
+	cases := []prosumers{
+		{count: 10, connectivity: usualConnectivity},
+		{count: 20, connectivity: usualConnectivity},
+		{count: 30, connectivity: usualConnectivity},
+		{count: 50, connectivity: usualConnectivity},
+		{count: 30, connectivity: 0.1},
+		{count: 30, connectivity: 0.3},
+		{count: 30, connectivity: 1},
 	}
-	return t, err
+	rounds, err := runAll(len(cases)*seeds, func(i int) (float64, error) {
+		p := cases[i/seeds]
+		p.seed = uint64(i % seeds)
+		p.clearing = "proximal"
+		return l.lastClearingRounds(ctx, p)
+	})
+	if err != nil {
+		return nil, err
+	}
+
+	result := table{{"Prosumers", "Share of pairs that may trade", "Rounds, in the mean", "Least and most"}}
+	for i, p := range cases {
+		ofCase := rounds[i*seeds : (i+1)*seeds]
+		result = append(result, []string{
+			fmt.Sprint(p.count),
+			fmt.Sprint(p.connectivity),
+			fmt.Sprintf("%.0f", floats.Sum(ofCase)/seeds),
+			fmt.Sprint(floats.Min(ofCase), ", ", floats.Max(ofCase)),
+		})
+	}
+	return result, nil
+}
+
+func (l lab) lastClearingRounds(ctx context.Context, p prosumers) (float64, error) {
+	site, err := p.site()
+	if err != nil {
+		return 0, err
+	}
+	outcome, err := l.plan(ctx, site, march)
+	if err != nil {
+		return 0, err
+	}
+	rounds := outcome.Effort.Rounds
+	return float64(rounds[len(rounds)-1]), nil
 }

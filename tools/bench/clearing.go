@@ -1,0 +1,115 @@
+//go:build unix
+
+package main
+
+import (
+	"context"
+	"runtime"
+	"time"
+
+	"github.com/peerwatt/peerwatt/forecast"
+	"github.com/peerwatt/peerwatt/internal/clearing/dispatch"
+	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/model/trade"
+)
+
+const (
+	// uniformRate is the tariff per kWh of every pair, or their mean where the pairs' rates differ.
+	uniformRate = 0.005
+	// steadyHubs is the size from which a clearing's time is steady enough to need no extra runs.
+	steadyHubs = 100
+)
+
+// clearingCase names a clearing. A rated one has rates by loss distance, and any other has one rate.
+type clearingCase struct {
+	site  string
+	rated bool
+}
+
+// clearing is one horizon at given rates.
+type clearing struct {
+	community *community.Community
+	steps     []forecast.Step
+	rates     trade.Rates
+}
+
+// loadClearing writes a case's site into a folder, and reads one horizon of it.
+func loadClearing(ctx context.Context, folder string, which clearingCase) (clearing, error) {
+	path, err := writeSite(folder, which.site)
+	if err != nil {
+		return clearing{}, err
+	}
+	loaded, err := community.LoadFile(path)
+	if err != nil {
+		return clearing{}, err
+	}
+	steps, err := horizonSteps(loaded)
+	if err != nil {
+		return clearing{}, err
+	}
+	c := clearing{community: loaded, steps: steps, rates: trade.Uniform(len(loaded.Hubs), uniformRate)}
+	if which.rated {
+		c.rates, err = c.ratesByLossDistance(ctx)
+	}
+	return c, err
+}
+
+func horizonSteps(c *community.Community) ([]forecast.Step, error) {
+	start, err := time.ParseInLocation(time.DateOnly, day, c.Site.Timezone)
+	if err != nil {
+		return nil, err
+	}
+	var boundaries []time.Time
+	for offset := time.Duration(0); offset <= c.Site.Horizon; offset += c.Site.Step {
+		boundaries = append(boundaries, start.Add(offset))
+	}
+	steps, _, err := c.Forecast.Steps(boundaries)
+	return steps, err
+}
+
+// ratesByLossDistance returns rates in proportion to the pairs' loss distances, with the same mean as
+// the clearing's uniform rates.
+func (c clearing) ratesByLossDistance(ctx context.Context) (trade.Rates, error) {
+	solver, err := dispatch.NewSolver(c.community, c.steps)
+	if err != nil {
+		return nil, err
+	}
+	cleared, err := solver.Clear(ctx, c.community.StartStates(), c.rates)
+	if err != nil {
+		return nil, err
+	}
+	distances := cleared.LossFactors().Distances()
+	ratePerDistance := c.rates.Dot(c.rates) / c.rates.Dot(distances)
+	return trade.NewRates(len(distances), func(a, b int) float64 { return ratePerDistance * distances[a][b] }), nil
+}
+
+// repeats returns more runs for a small clearing, whose time is less steady.
+func (c clearing) repeats(least int) int { return least * max(1, steadyHubs/len(c.community.Hubs)) }
+
+// timeOurs times a plan's first clearing: with its AC flows, and every solve that they call for.
+func (c clearing) timeOurs(ctx context.Context) (figures, error) {
+	solver, err := dispatch.NewSolver(c.community, c.steps)
+	if err != nil {
+		return figures{}, err
+	}
+	if _, err := solver.Baseline(ctx, c.community.StartStates()); err != nil {
+		return figures{}, err
+	}
+
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	start := time.Now()
+	cleared, err := solver.Clear(ctx, c.community.StartStates(), c.rates)
+	if err != nil {
+		return figures{}, err
+	}
+	seconds := time.Since(start).Seconds()
+	runtime.ReadMemStats(&after)
+
+	return figures{
+		seconds:     seconds,
+		cost:        cleared.EnergyCost() + cleared.Revenue(c.rates, c.community.Rules()),
+		allocations: after.Mallocs - before.Mallocs,
+		allocatedMB: float64(after.TotalAlloc-before.TotalAlloc) / bytesPerMB,
+	}, nil
+}

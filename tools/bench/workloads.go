@@ -1,0 +1,60 @@
+//go:build unix
+
+package main
+
+import "github.com/peerwatt/peerwatt/internal/testing/refsite"
+
+// day is the day that every clearing and every plan is for.
+const day = "2019-12-02"
+
+// kind says what a workload times.
+type kind string
+
+const (
+	clearingKind kind = "clearing" // one clearing, at one rate for all pairs
+	ratedKind    kind = "rated"    // one clearing, at rates by loss distance
+	planKind     kind = "plan"     // the whole plan command
+	yearKind     kind = "year"     // the whole simulate command, for a year
+)
+
+// workload is what one row of the table measures.
+type workload struct {
+	kind kind
+	site string
+	// The time is compared with HiGHS's on highsSite, or with that of the row named earlierRow.
+	// At most one of the two is set.
+	highsSite  string
+	earlierRow string
+	// target is the most that the ratio of the times may be. Without a comparison, it is the most
+	// seconds. Zero means that there is no target.
+	target float64
+}
+
+var workloads = []workload{
+	{kind: clearingKind, site: "campus-5", highsSite: "campus-5", target: 1},
+	{kind: clearingKind, site: "campus-20", highsSite: "campus-20", target: 1},
+	{kind: clearingKind, site: "town-100", highsSite: "town-100", target: 0.25},
+	{kind: ratedKind, site: "campus-5", highsSite: "campus-5", target: 1},
+	{kind: ratedKind, site: "campus-20", highsSite: "campus-20", target: 1},
+	{kind: ratedKind, site: "town-100", highsSite: "town-100", target: 0.25},
+	{kind: clearingKind, site: "campus-20-quarters", earlierRow: "clearing campus-20", target: 6},
+	{kind: planKind, site: "campus-20", highsSite: "campus-20", target: 6},
+	{kind: planKind, site: "campus-20-quarters", earlierRow: "plan campus-20", target: 6},
+	{kind: planKind, site: "town-100", highsSite: "town-100", target: 1},
+	{kind: planKind, site: "tight-100", highsSite: "town-100", target: 3},
+	{kind: planKind, site: "city-10"},
+	{kind: planKind, site: "city-100"},
+	{kind: planKind, site: "city-1000", target: 60},
+	{kind: yearKind, site: "campus-5", target: 20},
+}
+
+func (w workload) name() string { return string(w.kind) + " " + w.site }
+
+// writeSite writes the file of a workload's site into a folder.
+func writeSite(folder, name string) (path string, err error) {
+	site, err := refsite.Named(name)
+	if err != nil {
+		return "", err
+	}
+	return site.Write(folder, name)
+}
