@@ -89,7 +89,7 @@ func (a *agent) onFirstStepFailed(err error) error {
 // onStep holds the step's setpoints back for the coordinator's order, if one can be expected.
 func (a *agent) onStep(ctx context.Context, _ stepResult) {
 	a.orderTimer = nil
-	if !a.market.Gone() && !a.coordinatorLost {
+	if !a.market.CoordinatorOffline() && !a.coordinatorLost {
 		a.orderTimer = a.clock.After(a.longestSilence())
 	}
 	request := a.early
@@ -166,6 +166,6 @@ func (a *agent) onReport(report wire.Report) {
 	}
 	note(signOfLife, min(time.Minute, a.community.Site.Step/2))
 	if news {
-		a.faults.sending("sending the meter", a.market.Meter(s))
+		a.faults.sending("sending the meter", a.market.SendMeter(s))
 	}
 }

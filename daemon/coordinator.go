@@ -57,7 +57,7 @@ func (c *coordinator) holdsBack() bool        { return false }
 
 func (c *coordinator) greet(ctx context.Context) {
 	c.faults.sending("sending the roster", c.link.SendRoster(c.ExternalClock))
-	c.faults.sending("announcing the sensors", c.link.Announce())
+	c.faults.sending("announcing the sensors", c.link.AnnounceSensors())
 	c.periodicTasks(ctx)
 	c.sendSummaries(ctx)
 }
@@ -73,7 +73,7 @@ func (c *coordinator) onStep(ctx context.Context, step stepResult) {
 		c.logPlan(step)
 	}
 	if planned || c.controller.Fallback() != "" {
-		c.monitor.Planned(step.took, planned)
+		c.monitor.CountPlan(step.took, planned)
 		c.recorder.Plan(step.now, step.plan, step.took)
 	}
 	c.recorder.Setpoints(c.controller.Setpoints())
@@ -170,5 +170,5 @@ func (c *coordinator) controlProblem() string { return fallbackWords[c.controlle
 
 func (c *coordinator) updatePage() {
 	checkpoint := c.controller.Checkpoint()
-	c.monitor.Present(view.NewLive(c.community, checkpoint, c.health.shown, c.planWarnings, c.lastStatement))
+	c.monitor.SetStatus(view.NewLive(c.community, checkpoint, c.health.shown, c.planWarnings, c.lastStatement))
 }

@@ -36,12 +36,12 @@ func (r *runner) assess() {
 		DryRun:       r.DryRun,
 		Fallback:     r.controller.Fallback(),
 		MissingHubs:  append([]string{}, r.controller.Missing()...),
-		SilentTopics: r.link.Silent(now),
+		SilentTopics: r.link.SilentTopics(now),
 		Problems:     r.problems(now),
 	}
 	if !reflect.DeepEqual(h, r.health.shown) {
 		r.health.shown = h
-		r.monitor.Show(h)
+		r.monitor.SetHealth(h)
 		r.role.updatePage()
 		r.faults.sending("sending the health", r.link.SendHealth(h))
 	}
@@ -120,7 +120,8 @@ func (r *runner) clockProblem(now time.Time) string {
 	case now.IsZero():
 		return "the clock has not been set"
 	case now.Before(r.controller.Began()):
-		return "the clock is behind the ledger, so nothing is planned before " + r.controller.Next().Format(time.RFC3339)
+		next := r.controller.Next().Format(time.RFC3339)
+		return "the clock is behind the ledger, so nothing is planned before " + next
 	}
 	return ""
 }

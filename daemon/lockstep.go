@@ -55,7 +55,7 @@ func (l *lockstep) onTimer(ctx context.Context) error {
 
 func (l *lockstep) onMessage(ctx context.Context, m mqtt.Message) error {
 	var stamp time.Time
-	if !l.link.Maps(m.Topic) {
+	if !l.link.IsMapped(m.Topic) {
 		report, ok := l.decode(m)
 		if !ok {
 			return nil
@@ -128,7 +128,7 @@ func (l *lockstep) useEarlyMessages() {
 
 // use decodes a message anew, as the site may have changed while the message waited.
 func (l *lockstep) use(m mqtt.Message) {
-	if l.link.Maps(m.Topic) {
+	if l.link.IsMapped(m.Topic) {
 		l.readMapped(m, l.tick)
 		return
 	}
@@ -139,7 +139,7 @@ func (l *lockstep) use(m mqtt.Message) {
 	if report.Time.IsZero() {
 		report.Time = l.tick
 	}
-	l.link.Note(m.Topic, report)
+	l.link.RecordReport(m.Topic, report)
 	l.observe(report)
 	if report.Kind == wire.HubReport && report.Time.After(l.heard[report.Hub]) {
 		l.heard[report.Hub] = report.Time
@@ -163,7 +163,7 @@ func (l *lockstep) awaited() []string {
 // answer sends the setpoints for the latest tick.
 func (l *lockstep) answer(ctx context.Context) error {
 	l.stateTimer = nil
-	l.observe(l.link.News(l.tick)...)
+	l.observe(l.link.TakeUpdates(l.tick)...)
 	if l.stepDue(l.tick) {
 		return l.step(ctx, l.tick)
 	}

@@ -14,7 +14,7 @@ func (r *runner) decode(m mqtt.Message) (wire.Report, bool) {
 	return report, err == nil
 }
 
-// readMapped takes a mapped topic's message. Its values reach the controller with the link's next News.
+// readMapped takes a mapped topic's message. Its values reach the controller with the link's next TakeUpdates.
 func (r *runner) readMapped(m mqtt.Message, now time.Time) {
 	r.faults.add(m.Topic, r.link.Receive(m.Topic, m.Payload, m.Retained, now))
 }
@@ -23,7 +23,7 @@ func (r *runner) readMapped(m mqtt.Message, now time.Time) {
 // their silence says nothing.
 func (r *runner) repeatUnchanged(now time.Time) {
 	if r.link.Online() {
-		r.observe(r.link.Unchanged(now)...)
+		r.observe(r.link.RepeatUnchanged(now)...)
 	}
 }
 

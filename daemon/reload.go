@@ -46,11 +46,11 @@ func (r *runner) reload(ctx context.Context, site *config.Site) error {
 	var changed loadedSite
 	var err error
 	r.withPulse(func() { changed, err = r.loadChanged(ctx, site) })
-	if err != nil {
-		r.refuse(err)
-		return nil
+	if err == nil {
+		return r.adopt(ctx, changed)
 	}
-	return r.adopt(ctx, changed)
+	r.refuse(err)
+	return nil
 }
 
 func (r *runner) refuse(err error) {
@@ -68,9 +68,12 @@ func (r *runner) loadChanged(ctx context.Context, site *config.Site) (loadedSite
 	}
 	r.feeds.Wait() // so that the cache has what they bring
 	changed, err := r.load(site)
+	if err != nil {
+		return loadedSite{}, err
+	}
 	now := r.pace.now()
-	if err != nil || now.IsZero() {
-		return changed, err
+	if now.IsZero() {
+		return changed, nil
 	}
 	changed.feeds.Refresh(ctx, now)
 	changed.feeds.Wait()
@@ -89,9 +92,9 @@ func (r *runner) adopt(ctx context.Context, changed loadedSite) error {
 	if brokerChanged { // the devices may not be found again
 		r.role.sendSafeValues()
 	} else if !r.DryRun {
-		r.faults.sending("releasing devices", r.link.Release(c.Site))
+		r.faults.sending("releasing devices", r.link.ReleaseDevices(c.Site))
 	}
-	r.faults.sending("retracting sensors", r.link.Retract(c))
+	r.faults.sending("retracting sensors", r.link.RetractSensors(c))
 
 	topicsChanged := r.link.Change(c)
 	switch {

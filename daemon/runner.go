@@ -95,7 +95,7 @@ func (r *runner) loop(ctx context.Context) (err error) {
 }
 
 func (r *runner) showAlive() {
-	r.monitor.Beat()
+	r.monitor.Heartbeat()
 	systemd.Feed()
 }
 
@@ -139,7 +139,7 @@ func (r *runner) onMessage(ctx context.Context, m mqtt.Message) error {
 
 // greet publishes all that holds, after a new connection or a change of the site.
 func (r *runner) greet(ctx context.Context) {
-	r.link.Greet()
+	r.link.ResetKeepalives()
 	r.health.shown = wire.Health{} // so that it counts as changed
 	r.role.greet(ctx)
 }
@@ -147,7 +147,7 @@ func (r *runner) greet(ctx context.Context) {
 // periodicTasks does all that must be done again from time to time.
 func (r *runner) periodicTasks(ctx context.Context) {
 	if r.role.inCommand() {
-		r.faults.sending("sending a keepalive", r.link.KeepAlive(r.clock.Now(), periodicEvery/2))
+		r.faults.sending("sending a keepalive", r.link.SendKeepalives(r.clock.Now(), periodicEvery/2))
 	}
 	switch now := r.pace.now(); {
 	case now.IsZero():

@@ -57,7 +57,7 @@ func Simulate(ctx context.Context, site *config.Site, s Scenario) ([]mpc.Stateme
 	collect := func(_ time.Time, _ mpc.Checkpoint, books ledger.Books) {
 		statements = append(statements, mpc.Output{Books: books}.Issued()...)
 	}
-	forecastErrors := emulator.Errors{Size: s.ForecastError, Seed: s.Seed}
+	forecastErrors := emulator.ForecastErrors{Size: s.ForecastError, Seed: s.Seed}
 	if _, err := simulation.Watch(ctx, c, span, forecastErrors, collect); err != nil {
 		return nil, err
 	}

@@ -28,7 +28,8 @@ func (r *runner) beforeFirstStep() bool { return r.controller.Next().IsZero() }
 func (r *runner) step(ctx context.Context, now time.Time) error {
 	first := r.beforeFirstStep()
 	r.refreshFeeds(ctx, now)
-	if first && r.missingFeed(now) != nil {
+	lacksData := r.missingFeed(now) != nil
+	if first && lacksData {
 		r.assess()
 		return nil
 	}
@@ -42,8 +43,9 @@ func (r *runner) step(ctx context.Context, now time.Time) error {
 	took := r.withPulse(func() { out, err = r.controller.Step(ctx, now) })
 	r.journal.noteStep(out.Books)
 	fallback := r.controller.Fallback()
+	stopping := ctx.Err() != nil
 	switch {
-	case ctx.Err() != nil:
+	case stopping:
 		r.journal.noteAbandoned()
 		return nil
 	case first && fallback == wire.NoSetpoints:

@@ -65,9 +65,9 @@ func (w *wallClock) onMessage(_ context.Context, m mqtt.Message) error {
 	if now.IsZero() {
 		return nil
 	}
-	if w.link.Maps(m.Topic) {
+	if w.link.IsMapped(m.Topic) {
 		w.readMapped(m, now)
-		w.observe(w.link.News(now)...)
+		w.observe(w.link.TakeUpdates(now)...)
 		return nil
 	}
 	report, ok := w.decode(m)
@@ -83,7 +83,7 @@ func (w *wallClock) onMessage(_ context.Context, m mqtt.Message) error {
 	if report.Time.IsZero() || report.Time.After(now) {
 		report.Time = now
 	}
-	w.link.Note(m.Topic, report)
+	w.link.RecordReport(m.Topic, report)
 	w.observe(report)
 	return nil
 }

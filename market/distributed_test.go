@@ -78,7 +78,7 @@ func warmRounds(t testing.TB, c *community.Community, day string, hours int) (ro
 	t.Helper()
 	c.Site.Market.Clearing, c.Site.Replan.Every = "admm", time.Hour
 	now := testenv.Time(t, day)
-	controller, hubs := mpc.New(c), emulator.New(c, now, emulator.Errors{})
+	controller, hubs := mpc.New(c), emulator.New(c, now, emulator.ForecastErrors{})
 	for range 1 + hours {
 		for h, state := range hubs.States() {
 			if err := controller.Observe(c.Hubs[h].Name, state); err != nil {

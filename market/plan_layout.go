@@ -181,7 +181,12 @@ func (o *Outcome) limits() []BindingLimit {
 			if _, listed := index[binding.Limit]; !listed {
 				place := o.community.Network.Place(binding.Limit)
 				index[binding.Limit] = len(list)
-				list = append(list, BindingLimit{Kind: place.Kind, Bus: place.Bus, Line: place.Line, Limit: place.Limit})
+				list = append(list, BindingLimit{
+					Kind:  place.Kind,
+					Bus:   place.Bus,
+					Line:  place.Line,
+					Limit: place.Limit,
+				})
 			}
 			l := &list[index[binding.Limit]]
 			l.Steps = append(l.Steps, step.From)

@@ -37,7 +37,7 @@ hubs:
 `
 )
 
-var villageErrors = emulator.Errors{Size: 0.1, Seed: 3}
+var villageErrors = emulator.ForecastErrors{Size: 0.1, Seed: 3}
 
 // village is a coordinator, two agents and their emulated hubs, joined by calls.
 type village struct {

@@ -52,7 +52,7 @@ func (e *estimates) restore(id deviceID, saved savedDevice) {
 	sameValues := len(saved.Values) == values && len(saved.BaselineValues) == values
 	stillAStore := model.Store && saved.Session.Arrival.IsZero()
 	switch {
-	case model.Remembers && sameValues:
+	case model.HasValues && sameValues:
 		e.state(id).Values = saved.Values
 		e.baselineState(id).Values = saved.BaselineValues
 		e.heard(id).measured = saved.Measured
@@ -74,7 +74,7 @@ func (e *estimates) save() map[string]savedDevice {
 		for i, d := range model.Devices {
 			id := deviceID{h, i}
 			state := e.state(id)
-			if !d.Store && !d.Remembers && state.Session.Arrival.IsZero() {
+			if !d.Store && !d.HasValues && state.Session.Arrival.IsZero() {
 				continue
 			}
 			baseline := e.baselineState(id)

@@ -44,7 +44,7 @@ func deviceSetpoints(model *hub.Hub, planned plan.Hub) map[string]wire.DeviceSet
 			ElectricKW: wire.Number{Value: op.ElectricKW, Known: d.Electric},
 			HeatKW:     wire.Number{Value: op.HeatKW, Known: d.Heat},
 			LimitKW:    wire.Number{Value: d.OutputKW(op), Known: op.Curtailed},
-			GasKW:      wire.Number{Value: op.GasKW, Known: d.Gas && d.Free},
+			GasKW:      wire.Number{Value: op.GasKW, Known: d.Gas && d.IndependentPowers},
 		}
 	}
 	return setpoints

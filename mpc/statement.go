@@ -52,7 +52,11 @@ func plainStatement(s ledger.Statement) Statement {
 		Warnings:        s.Warnings,
 	}
 	for _, h := range s.Hubs {
-		plain.Hubs = append(plain.Hubs, HubBill{Name: h.Name, Bill: market.Bill(h.Bill), EstimatedSteps: h.EstimatedSteps})
+		plain.Hubs = append(plain.Hubs, HubBill{
+			Name:           h.Name,
+			Bill:           market.Bill(h.Bill),
+			EstimatedSteps: h.EstimatedSteps,
+		})
 	}
 	return plain
 }

@@ -55,7 +55,7 @@ func feederFields(step ledger.Booking) fields {
 		influxschema.BaselineLossKW: step.BaselineLossKW,
 	}
 	if flow := step.Flow; flow != nil {
-		lowestBus, highestBus := flow.Extremes()
+		lowestBus, highestBus := flow.VoltageExtremes()
 		values[influxschema.MinVoltage] = flow.Voltage(lowestBus)
 		values[influxschema.MaxVoltage] = flow.Voltage(highestBus)
 		values[influxschema.ImportKW] = flow.ImportKW()

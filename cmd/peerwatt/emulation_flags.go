@@ -21,7 +21,7 @@ const maxDays = 36500
 type emulationFlags struct {
 	from           string
 	days           int
-	forecastErrors emulator.Errors
+	forecastErrors emulator.ForecastErrors
 }
 
 func (f *emulationFlags) register(cmd *cobra.Command, fromUsage string) {

@@ -87,7 +87,7 @@ func TestFaultsLoseNothingAndBillNothingTwice(t *testing.T) {
 		t.Fatal(err)
 	}
 	start := o.now
-	o.hubs = emulator.New(o.community, start, emulator.Errors{Size: 0.15, Seed: *faultSeed})
+	o.hubs = emulator.New(o.community, start, emulator.ForecastErrors{Size: 0.15, Seed: *faultSeed})
 	points := &testenv.Log{}
 	influx := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if o.influxDown.Load() {

@@ -44,7 +44,7 @@ func showFeeder(cmd *cobra.Command, name string, asJSON bool) error {
 	if !asJSON {
 		return printText(cmd, plaintext.Feeder(feeder, flow))
 	}
-	lowestBus, highestBus := flow.Extremes()
+	lowestBus, highestBus := flow.VoltageExtremes()
 	return printJSON(cmd, feederResult{
 		Buses:      len(feeder.Buses),
 		LossKW:     flow.LossKW(),

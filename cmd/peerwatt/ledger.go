@@ -22,7 +22,7 @@ func withLedger(cmd *cobra.Command, sitePath, dataDir string, work func(*config.
 	if err != nil {
 		return err
 	}
-	db, err := ledgerdb.Read(cmd.Context(), dataDir, site)
+	db, err := ledgerdb.OpenReadOnly(cmd.Context(), dataDir, site)
 	if err != nil {
 		return err
 	}

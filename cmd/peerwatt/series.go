@@ -119,7 +119,7 @@ func showSeries(cmd *cobra.Command, path string, spec *config.Series, asJSON boo
 	if err != nil {
 		return err
 	}
-	s, err := file.Series(spec, series.Stated)
+	s, err := file.Series(spec, series.AnyQuantity)
 	if err != nil {
 		return err
 	}

@@ -116,15 +116,15 @@ func (f *simulateFlags) run(cmd *cobra.Command, sitePath string) error {
 // simulateLearned runs a site with learned demands, and compares that run with one that knows them.
 func (f *simulateFlags) simulateLearned(cmd *cobra.Command, sitePath string) (simulationResult, error) {
 	// The run with known demands needs more of the series files. It comes first, to fail early.
-	perfect, err := f.simulate(cmd, sitePath, func(site *config.Site) { simulation.Learn(site, false) })
+	perfect, err := f.simulate(cmd, sitePath, func(site *config.Site) { simulation.SetLearning(site, false) })
 	if err != nil {
 		return simulationResult{}, err
 	}
-	learned, err := f.simulate(cmd, sitePath, func(site *config.Site) { simulation.Learn(site, true) })
+	learned, err := f.simulate(cmd, sitePath, func(site *config.Site) { simulation.SetLearning(site, true) })
 	if err != nil {
 		return simulationResult{}, err
 	}
-	learned.Foresight = new(simulation.Compare(learned.Statement, perfect.Statement))
+	learned.Foresight = new(simulation.CompareForesight(learned.Statement, perfect.Statement))
 	return learned, nil
 }
 

@@ -100,13 +100,13 @@ func (p statementPrinter) lacksHub(s ledger.Statement) bool {
 }
 
 func (p statementPrinter) printPage(statements []ledger.Statement) error {
-	var members []htmlpage.Member
+	var members []htmlpage.MemberStatement
 	for _, s := range statements {
 		settlement, err := p.db.Settlement(p.cmd.Context(), s)
 		if err != nil {
 			return err
 		}
-		members = append(members, htmlpage.Members(p.site, settlement, p.hub)...)
+		members = append(members, htmlpage.MemberStatements(p.site, settlement, p.hub)...)
 	}
 	return htmlpage.WriteStatements(p.cmd.OutOrStdout(), members)
 }
@@ -119,7 +119,7 @@ func (p statementPrinter) listFormat() listFormat {
 	case p.json:
 		return listFormat{header: "[", separator: ",", footer: "]\n"}
 	case p.csv:
-		return listFormat{header: plaintext.ItemsHeader}
+		return listFormat{header: plaintext.ItemsCSVHeader}
 	default:
 		return listFormat{separator: "\n"}
 	}

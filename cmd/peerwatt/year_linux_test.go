@@ -42,7 +42,7 @@ func BenchmarkYear(b *testing.B) {
 			b.Fatal(err)
 		}
 		log.Await(b, "connected to the broker")
-		hubs, err := emulator.Connect(c, nil, mqtt.Access{URL: broker}, emulator.Errors{Size: 0.1}, new(testenv.Log).Logger())
+		hubs, err := emulator.Connect(c, nil, mqtt.Access{URL: broker}, emulator.ForecastErrors{Size: 0.1}, new(testenv.Log).Logger())
 		if err != nil {
 			b.Fatal(err)
 		}

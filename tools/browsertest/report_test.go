@@ -93,7 +93,7 @@ func TestHostileTextStaysText(t *testing.T) {
 
 	c.Site.Name, settlement.Statement.Warnings, settlement.Statement.Hubs[0].Name = hostile, []string{hostile}, hostile
 	var text bytes.Buffer
-	if err := htmlpage.WriteStatements(&text, htmlpage.Members(c.Site, settlement, "")); err != nil {
+	if err := htmlpage.WriteStatements(&text, htmlpage.MemberStatements(c.Site, settlement, "")); err != nil {
 		t.Fatal(err)
 	}
 	printed := browser.Open(t, "file://"+testenv.File(t, "statement.html", text.String()), 360)

@@ -63,7 +63,7 @@ func (l lab) simulate(ctx context.Context, site refsite.Site, day string) (ledge
 		return ledger.Statement{}, err
 	}
 	span := emulator.Span{From: start, To: start.AddDate(0, 0, simulatedDays)}
-	statements, err := simulation.Run(ctx, c, span, emulator.Errors{}, func(time.Time) {})
+	statements, err := simulation.Run(ctx, c, span, emulator.ForecastErrors{}, func(time.Time) {})
 	if err != nil {
 		return ledger.Statement{}, err
 	}

@@ -94,8 +94,8 @@ func oneIf(condition bool) int {
 	return 0
 }
 
-// Planned counts an attempt to plan.
-func (m *Monitor) Planned(took time.Duration, succeeded bool) {
+// CountPlan counts an attempt to plan.
+func (m *Monitor) CountPlan(took time.Duration, succeeded bool) {
 	m.planSeconds.Observe(took.Seconds())
 	if !succeeded {
 		m.planFailures.Inc()

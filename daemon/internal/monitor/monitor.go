@@ -29,8 +29,8 @@ type Monitor struct {
 // default, and then it is no error if another daemon has the port.
 func Start(site *config.Site, now func() time.Time, log *slog.Logger) (*Monitor, error) {
 	m := &Monitor{now: now}
-	m.Beat()
-	m.Show(wire.Starting())
+	m.Heartbeat()
+	m.SetHealth(wire.Starting())
 	registry := m.registerMetrics()
 	if site.HTTP.Listen == "off" {
 		return m, nil
@@ -41,11 +41,11 @@ func Start(site *config.Site, now func() time.Time, log *slog.Logger) (*Monitor,
 	return m, nil
 }
 
-// Beat notes that the control loop is alive.
-func (m *Monitor) Beat() { m.lastBeat.Store(new(m.now())) }
+// Heartbeat notes that the control loop is alive.
+func (m *Monitor) Heartbeat() { m.lastBeat.Store(new(m.now())) }
 
-// Show sets the health that is served.
-func (m *Monitor) Show(health wire.Health) { m.health.Store(&health) }
+// SetHealth sets the health that is served.
+func (m *Monitor) SetHealth(health wire.Health) { m.health.Store(&health) }
 
 func (m *Monitor) alive() bool {
 	sinceBeat := m.now().Sub(*m.lastBeat.Load())

@@ -27,8 +27,8 @@ type statusCache struct {
 	etag    string
 }
 
-// Present sets what the status page shows.
-func (m *Monitor) Present(live view.Live) { m.status.latest.Store(&live) }
+// SetStatus sets what the status page shows.
+func (m *Monitor) SetStatus(live view.Live) { m.status.latest.Store(&live) }
 
 // json returns the latest state's JSON and its ETag. The body is nil before the first
 // call of Present.

@@ -195,7 +195,8 @@ func (b *Booking) measureLosses(c *community.Community, loadFactor float64) {
 	flow, err := c.Network.Flow(loadFactor, meteredKW)
 	baselineFlow, baselineErr := c.Network.Flow(loadFactor, baselineKW)
 	if err != nil || baselineErr != nil {
-		const note = "some readings exceed what the feeder can carry, so the planned losses stand in; check the meters' units"
+		const note = "some readings exceed what the feeder can carry, so the planned losses stand in; " +
+			"check the meters' units"
 		b.Notes = append(slices.Clip(b.Notes), note)
 		return
 	}

@@ -138,7 +138,9 @@ func (l *Ledger) settle(ctx context.Context, books Books, passed func(time.Time)
 			return books, err
 		}
 		books.Settlements = append(books.Settlements, settlement)
-		pending.Orders = slices.DeleteFunc(pending.Orders, func(o orderCount) bool { return o.PeriodEnd.Equal(periodEnd) })
+		pending.Orders = slices.DeleteFunc(pending.Orders, func(o orderCount) bool {
+			return o.PeriodEnd.Equal(periodEnd)
+		})
 		pending.Unsettled = slices.Clone(pending.Unsettled[len(steps):])
 	}
 	return books, nil

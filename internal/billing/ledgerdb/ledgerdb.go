@@ -71,8 +71,8 @@ func lockFolder(dir string) (*flock.Flock, error) {
 	return lock, nil
 }
 
-// Read opens a folder's ledger for reading, also while its daemon runs.
-func Read(ctx context.Context, dir string, site *config.Site) (*DB, error) {
+// OpenReadOnly opens a folder's ledger for reading, also while its daemon runs.
+func OpenReadOnly(ctx context.Context, dir string, site *config.Site) (*DB, error) {
 	_, err := os.Stat(filepath.Join(dir, FileName))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%s holds no %s; give the folder that the daemon runs with", dir, FileName)

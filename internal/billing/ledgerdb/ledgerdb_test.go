@@ -78,7 +78,7 @@ func TestARestartAtEveryStepChangesNoStatement(t *testing.T) {
 		} else if seed >= 6 {
 			site = testsite.WithSessions(site, seed)
 		}
-		c, dir, e := testsite.Parse(t, site), t.TempDir(), emulator.Errors{Size: 0.2, Seed: seed}
+		c, dir, e := testsite.Parse(t, site), t.TempDir(), emulator.ForecastErrors{Size: 0.2, Seed: seed}
 		span := emulator.Span{From: midnight.Add(-2 * time.Hour), To: midnight.Add(46 * time.Hour)}
 		hubs := emulator.New(c, span.From, e)
 		for now := span.From; !now.After(span.To); now = now.Add(c.Site.Step) {
@@ -90,7 +90,7 @@ func TestARestartAtEveryStepChangesNoStatement(t *testing.T) {
 				hubs.Command(c.HubIndex(name), setpoint)
 			}
 		}
-		s := must(Read(t.Context(), dir, c.Site))
+		s := must(OpenReadOnly(t.Context(), dir, c.Site))
 		stored := must(s.Statements(t.Context(), time.Time{}, forever))
 		if diff := cmp.Diff(must(simulation.Run(t.Context(), c, span, e, func(time.Time) {})), stored); diff != "" || len(stored) != 2 {
 			t.Errorf("seed %d: %s", seed, diff)
@@ -143,7 +143,7 @@ func TestEveryReleasedVersionOpensWhole(t *testing.T) {
 			t.Errorf("version %d: the plan or the baseline was lost: %+v", v+1, state)
 		}
 
-		s := must(Read(t.Context(), dir, c.Site))
+		s := must(OpenReadOnly(t.Context(), dir, c.Site))
 		var got []string
 		for _, statement := range must(s.Statements(t.Context(), time.Time{}, forever)) {
 			bill := must(s.Settlement(t.Context(), statement)).Itemised("shop").Hubs[0]
@@ -193,7 +193,7 @@ func TestAForeignLedgerIsRefusedAndLeftAlone(t *testing.T) {
 		before := must(os.ReadFile(filepath.Join(dir, FileName)))
 		_, err := Open(t.Context(), dir, site)
 		testenv.WantError(t, err, append(parts, FileName)...)
-		_, err = Read(t.Context(), dir, site)
+		_, err = OpenReadOnly(t.Context(), dir, site)
 		if testenv.WantError(t, err, parts...); !cmp.Equal(before, must(os.ReadFile(filepath.Join(dir, FileName)))) {
 			t.Error("the file has changed")
 		}

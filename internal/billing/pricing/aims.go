@@ -23,7 +23,7 @@ func (p *priceProblem) leastShortfall(ctx context.Context, pairs []lot) ([]float
 	for _, shortfall := range shortfalls {
 		model.Cost(shortfall.Var, 1)
 	}
-	model.Scale = p.moneyAtStake() / shortfallScaleDivisor
+	model.ObjectiveScale = p.moneyAtStake() / shortfallScaleDivisor
 	return model.solveForTransfers(ctx)
 }
 

@@ -145,7 +145,7 @@ func (s *Solver) Clear(ctx context.Context, rates trade.Rates) (*dispatch.Dispat
 // Resolution returns the change in a rate that is within the tolerance of prices. It is half
 // that tolerance, as both sides pay the rate.
 func (s *Solver) Resolution() float64 {
-	return s.dualTolerance * hub.Level(s.steps).Typical / 2
+	return s.dualTolerance * hub.PriceLevelOf(s.steps).Typical / 2
 }
 
 // LeftOut returns why hubs have taken no part, by their names.

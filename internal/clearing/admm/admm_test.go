@@ -66,7 +66,7 @@ func TestOnePullOnTheSumGivesEachCopyOfEquation14(t *testing.T) {
 		augment(model.Net[i], state.netIndex(i, 0), state.netPenalty(i, 0))
 		for _, peer := range []int{1, 2} {
 			bought := p.Free()
-			model.Buys(i, bought.Times(1))
+			model.AddTrade(i, bought.Times(1))
 			augment(bought, state.tradeIndex(i, 0, peer), state.tradePenalty(i, 0))
 		}
 	}

@@ -105,14 +105,14 @@ func (h *Hub) build(r wire.Round) subproblem {
 	if r.Clearing == baselineClearing {
 		from = &h.baseline
 	}
-	p := &qp.Problem{Like: h.lastSolution}
+	p := &qp.Problem{ReuseAnalysisOf: h.lastSolution}
 	sub := subproblem{problem: p, model: h.model.Model(p, h.steps, h.index, from.start, &from.choices)}
-	p.Scale = h.typicalCost()
+	p.ObjectiveScale = h.typicalCost()
 	for t, step := range h.steps {
 		dispatch.AddPull(p, sub.model.Net[t], r.Net, t, step.Hours())
 		if r.Bought.KW != nil {
 			bought := p.Free()
-			sub.model.Buys(t, bought.Times(1))
+			sub.model.AddTrade(t, bought.Times(1))
 			dispatch.AddPull(p, bought, r.Bought, t, step.Hours())
 			sub.bought = append(sub.bought, bought)
 		}
@@ -127,7 +127,7 @@ func (h *Hub) typicalCost() float64 {
 	for _, d := range h.model.Devices {
 		devicesKW += d.RatingKW / dispatch.RatingPerTypicalKW
 	}
-	price := hub.Level(h.steps).Typical
+	price := hub.PriceLevelOf(h.steps).Typical
 	cost := 0.0
 	for _, step := range h.steps {
 		demand := step.Hubs[h.index]

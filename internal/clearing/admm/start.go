@@ -98,7 +98,7 @@ func (s *Solver) coldStart(mode tradeMode) *consensus {
 			trading[h] = !m.isLeftOut() && !slices.Contains(s.absent, h)
 		}
 	}
-	level := hub.Level(s.steps)
+	level := hub.PriceLevelOf(s.steps)
 	penalties := newPenalties(len(s.steps), level.Typical, s.sizeKW)
 	c := newConsensus(len(s.steps), trading, s.community.Rules(), 1+tradeCopies, penalties)
 

@@ -29,9 +29,9 @@ func (s *Solver) build(t task) *Clearing {
 		c.hubs = append(c.hubs, model)
 	}
 
-	level := hub.Level(s.steps)
+	level := hub.PriceLevelOf(s.steps)
 	for _, step := range s.steps {
-		p.Scale += level.Typical * c.typicalKW * float64(len(c.hubs)) * step.Hours()
+		p.ObjectiveScale += level.Typical * c.typicalKW * float64(len(c.hubs)) * step.Hours()
 	}
 	tieBreak := TradeTieBreak * level.Typical
 	for i, step := range s.clearedSteps(t) {

@@ -57,7 +57,7 @@ func (s Step) Voltages() (lowest, highest float64) {
 	if s.Flow == nil {
 		return 1, 1
 	}
-	lowestBus, highestBus := s.Flow.Extremes()
+	lowestBus, highestBus := s.Flow.VoltageExtremes()
 	return s.Flow.Voltage(lowestBus), s.Flow.Voltage(highestBus)
 }
 

@@ -130,7 +130,7 @@ func (l zoneLink) shorten(cheapest trade.Rates) {
 
 // addTrading puts one step's trading into a problem. The tie-break is per kWh traded.
 func (e *exchange) addTrading(p *qp.Problem, hubs []*hub.Model, step int, absent []int, hours, tieBreak float64) {
-	anySeller := slices.ContainsFunc(hubs, func(m *hub.Model) bool { return m.Exports[step] })
+	anySeller := slices.ContainsFunc(hubs, func(m *hub.Model) bool { return m.CanExport[step] })
 	if !anySeller {
 		return
 	}
@@ -143,7 +143,7 @@ func (e *exchange) addTrading(p *qp.Problem, hubs []*hub.Model, step int, absent
 	addSide := func(h int, sign float64) {
 		kw := p.Var(0, qp.Inf)
 		p.Cost(kw, (e.floor+tieBreak/2)*hours) // each side bears half the tie-break
-		hubs[h].Buys(step, kw.Times(sign))
+		hubs[h].AddTrade(step, kw.Times(sign))
 		p.Add(balance[e.zoneOf[h]], kw.Times(sign))
 	}
 	for h, m := range hubs {
@@ -151,7 +151,7 @@ func (e *exchange) addTrading(p *qp.Problem, hubs []*hub.Model, step int, absent
 			continue
 		}
 		addSide(h, purchase)
-		if m.Exports[step] {
+		if m.CanExport[step] {
 			addSide(h, sale)
 		}
 	}

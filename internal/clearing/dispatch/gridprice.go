@@ -74,6 +74,6 @@ func totalDrawWarnings(g *config.GridPrice, steps []Step) []string {
 	if breaches == 0 {
 		return nil
 	}
-	when := hub.When(steps[worstStep].From, breaches)
+	when := hub.DescribeWhen(steps[worstStep].From, breaches)
 	return []string{fmt.Sprintf("all hubs together are %.2f kW beyond the bounds of grid_price %s", worstKW, when)}
 }

@@ -81,7 +81,7 @@ func (m *localModel) readLimitPrices(s *qp.Solution) {
 
 // bindingLimits returns the limits that held the hubs back in the last solution.
 func (m *localModel) bindingLimits(step forecast.Step) []Binding {
-	typicalPrice := hub.Level([]forecast.Step{step}).Typical
+	typicalPrice := hub.PriceLevelOf([]forecast.Step{step}).Typical
 	threshold := minBindingPrice * typicalPrice * step.Hours()
 	var binding []Binding
 	for _, l := range m.limits {
@@ -178,7 +178,7 @@ func breachWarnings(steps []Step) []string {
 	var warnings []string
 	for _, l := range limits {
 		step := worst[l]
-		warnings = append(warnings, step.Flow.Describe(l)+" "+hub.When(step.From, breaches[l]))
+		warnings = append(warnings, step.Flow.Describe(l)+" "+hub.DescribeWhen(step.From, breaches[l]))
 	}
 	return warnings
 }

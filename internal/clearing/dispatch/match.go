@@ -88,7 +88,7 @@ func (m *pairMatching) addStep(step Step) []offer {
 			}
 		}
 	}
-	p.Scale += m.level.Typical * m.typicalKW * float64(len(netKW)) * hours
+	p.ObjectiveScale += m.level.Typical * m.typicalKW * float64(len(netKW)) * hours
 	return offers
 }
 

@@ -33,7 +33,7 @@ type Operator struct {
 func NewOperator(
 	network *grid.Network, steps []forecast.Step, rangeKW []float64, marginKW float64, effort *Effort,
 ) (*Operator, error) {
-	o := &Operator{steps: steps, level: hub.Level(steps), effort: effort}
+	o := &Operator{steps: steps, level: hub.PriceLevelOf(steps), effort: effort}
 	if network == nil {
 		return o, nil
 	}
@@ -84,7 +84,7 @@ func (o *Operator) Propose(
 // build returns the operator's problem, and its variables for the draws by step and hub.
 func (o *Operator) build(networkCost NetworkCost, pulls []wire.Pull, scaleKW float64) (*qp.Problem, [][]qp.Var) {
 	horizon := o.steps[len(o.steps)-1].To.Sub(o.steps[0].From)
-	p := &qp.Problem{Scale: o.level.Typical * scaleKW * float64(len(pulls)) * horizon.Hours()}
+	p := &qp.Problem{ObjectiveScale: o.level.Typical * scaleKW * float64(len(pulls)) * horizon.Hours()}
 	net := make([][]qp.Var, len(o.steps))
 	for i, step := range o.steps {
 		for _, pull := range pulls {

@@ -47,13 +47,13 @@ func (c *Clearing) addOffers(step int, absent []int, hours, tieBreak float64) {
 			continue
 		}
 		for seller, rate := range rates {
-			canSell := c.rules.Chains || c.hubs[seller].Exports[step]
+			canSell := c.rules.Chains || c.hubs[seller].CanExport[step]
 			if seller == buyer || !canSell || slices.Contains(absent, seller) {
 				continue
 			}
 			if o, ok := addOffer(&c.problem, c.rules, buyer, seller, 2*rate+tieBreak, hours); ok {
-				c.hubs[buyer].Buys(step, o.kw.Times(1))
-				c.hubs[seller].Buys(step, o.kw.Times(-1))
+				c.hubs[buyer].AddTrade(step, o.kw.Times(1))
+				c.hubs[seller].AddTrade(step, o.kw.Times(-1))
 				c.offers[step] = append(c.offers[step], o)
 			}
 		}

@@ -57,7 +57,7 @@ func NewSolver(c *community.Community, steps []forecast.Step) (*Solver, error) {
 		rules:       c.Rules(),
 		steps:       steps,
 		choices:     make([]hub.Choices, len(c.Hubs)),
-		energyPrice: hub.Level(steps).Typical,
+		energyPrice: hub.PriceLevelOf(steps).Typical,
 	}
 	if c.Network == nil {
 		return s, nil
@@ -78,7 +78,7 @@ func (s *Solver) Baseline(ctx context.Context, start []hub.State) (*Dispatch, er
 	if err != nil {
 		return nil, fmt.Errorf("the baseline: %w", err)
 	}
-	s.energyPrice = c.medianPrice(hub.Level(s.steps))
+	s.energyPrice = c.medianPrice(hub.PriceLevelOf(s.steps))
 	if s.feeder != nil {
 		s.feeder.centreOn(c.Steps)
 	}
@@ -118,7 +118,7 @@ func (s *Solver) clear(ctx context.Context, t task) (*Clearing, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.readTrades(hub.Level(s.steps), s.Absent)
+	c.readTrades(hub.PriceLevelOf(s.steps), s.Absent)
 	if t.exchange != nil && t.exchange.tooCoarse {
 		const warning = "the rates differ too much for %d zones, so the plan may not be the cheapest"
 		c.Warnings = append(c.Warnings, fmt.Sprintf(warning, maxZones))
@@ -158,7 +158,7 @@ func (s *Solver) solve(ctx context.Context, t task) (*Clearing, error) {
 // solveOnce builds a task's QP, solves it, and reads the hubs' operation.
 func (s *Solver) solveOnce(ctx context.Context, t task) (*Clearing, error) {
 	c := s.build(t)
-	c.problem.Like = s.lastSolution
+	c.problem.ReuseAnalysisOf = s.lastSolution
 	solution, err := c.problem.Solve(ctx)
 	if err != nil {
 		return nil, err

@@ -134,7 +134,7 @@ func (e *episode) outcomes(ctx context.Context, model *lookahead.Model) ([]outco
 // evaluate adds up the cost of what the hubs did, with lateness and shortfalls as plans count them.
 func (e *episode) evaluate(steps []dispatch.Step) outcome {
 	var total outcome
-	priceLevel := hub.Level(e.steps)
+	priceLevel := hub.PriceLevelOf(e.steps)
 	for _, session := range e.sessions {
 		latenessCost := e.Site.Hubs[session.hub].Devices[session.device].LatenessCost
 		remainingKWh := session.EnergyKWh

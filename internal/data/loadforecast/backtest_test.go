@@ -22,7 +22,7 @@ func measured(t *testing.T, path, column string) []series.Interval {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, err := file.Series(&config.Series{Column: column}, series.Stated)
+	s, err := file.Series(&config.Series{Column: column}, series.AnyQuantity)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -125,7 +125,7 @@ func open(t *testing.T, path string, spec config.Series) *series.Series {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, err := file.Series(&spec, series.Stated)
+	s, err := file.Series(&spec, series.AnyQuantity)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -10,7 +10,7 @@ const (
 	Price                       // per kWh
 	Irradiance                  // W/m2
 	Temperature                 // degrees C
-	Stated                      // whichever quantity the file's unit measures
+	AnyQuantity                 // whichever quantity the file's unit measures
 )
 
 var standardUnits = map[Quantity]string{
@@ -31,7 +31,7 @@ var exampleUnits = map[Quantity]string{
 	Price:       "EUR/kWh or EUR/MWh",
 	Irradiance:  "W/m2",
 	Temperature: "degC",
-	Stated:      "kW, kWh, EUR/MWh, W/m2, degC, or pu for none",
+	AnyQuantity: "kW, kWh, EUR/MWh, W/m2, degC, or pu for none",
 }
 
 // plausible holds the values that the weather can have, in the standard units. It leaves room for

@@ -40,17 +40,17 @@ type Series struct {
 	// AssumesZone is set if the file does not say which zone its times are in.
 	AssumesZone bool
 
-	// Reading says how the file was understood.
-	Reading []Fact
+	// Facts says how the file was understood.
+	Facts []Fact
 	// Warnings say what was doubtful in the file.
 	Warnings []string
 }
 
 // Fact is one decision about a file, such as that its "Decimal mark" is "comma".
-type Fact struct{ About, Is string }
+type Fact struct{ Subject, Value string }
 
 func (s *Series) note(about, is string) {
-	s.Reading = append(s.Reading, Fact{About: about, Is: is})
+	s.Facts = append(s.Facts, Fact{Subject: about, Value: is})
 }
 
 func (s *Series) warn(warning string) {

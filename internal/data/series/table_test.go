@@ -28,7 +28,7 @@ func read(text string, spec config.Series) (*series.Series, error) {
 	if err != nil {
 		return nil, err
 	}
-	return file.Series(&spec, series.Stated)
+	return file.Series(&spec, series.AnyQuantity)
 }
 
 // row is an interval of a clean series, in local time.

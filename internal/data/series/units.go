@@ -116,13 +116,13 @@ func isUnit(text string) bool {
 // parseUnit reads a unit and checks that it measures the wanted quantity.
 func parseUnit(text string, want Quantity) (unit, error) {
 	if text == "" {
-		if want == Power || want == Price || want == Stated {
+		if want == Power || want == Price || want == AnyQuantity {
 			return unit{}, fmt.Errorf("the column's heading gives no unit; set unit, such as %s", exampleUnits[want])
 		}
 		return meanUnit(want, 1), nil
 	}
 	u, known := lookUpUnit(text)
-	fits := want == Factor || want == Stated || u.quantity == want
+	fits := want == Factor || want == AnyQuantity || u.quantity == want
 	if !known || !fits {
 		return unit{}, fmt.Errorf("the unit %q does not fit; set unit, such as %s", text, exampleUnits[want])
 	}

@@ -18,7 +18,7 @@ func loadNetwork(site *config.Site) (*grid.Network, error) {
 		return nil, fmt.Errorf("%s: %w", site.Place("feeder.voltage"), err)
 	}
 	for i, r := range site.Feeder.Ratings {
-		found := feeder.Rate(r.From, r.To, r.KVA)
+		found := feeder.SetRating(r.From, r.To, r.KVA)
 		if !found {
 			place := site.Place(fmt.Sprintf("feeder.ratings[%d]", i))
 			return nil, fmt.Errorf("%s: the feeder has no line in service between buses %d and %d", place, r.From, r.To)

@@ -76,9 +76,9 @@ func (f *Feeder) BusIndex(id int) int {
 	return slices.IndexFunc(f.Buses, func(b Bus) bool { return b.ID == id })
 }
 
-// Rate sets the rating of each line between two buses, given by number. It
+// SetRating sets the rating of each line between two buses, given by number. It
 // reports whether there is one.
-func (f *Feeder) Rate(from, to int, kva float64) bool {
+func (f *Feeder) SetRating(from, to int, kva float64) bool {
 	found := false
 	for i, l := range f.Lines {
 		a := f.Buses[l.From].ID

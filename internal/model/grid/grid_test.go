@@ -42,7 +42,7 @@ func results(t *testing.T, name string) string {
 
 func TestIEEE33HasItsPublishedLossAndVoltage(t *testing.T) {
 	flow := solve(t, NewNetwork(IEEE33(), nil), 1)
-	lowest, _ := flow.Extremes()
+	lowest, _ := flow.VoltageExtremes()
 	testenv.Near(t, "the loss", flow.LossKW(), 202.677, 1e-3)
 	testenv.Near(t, "the lowest voltage", flow.Voltage(lowest), 0.91309, 1e-5)
 }
@@ -60,7 +60,7 @@ func TestRadialCasesMatchAnIndependentSweep(t *testing.T) {
 			t.Errorf("%s has %d buses and %d lines", name, len(f.Buses), len(f.Lines))
 		}
 		flow := solve(t, NewNetwork(f, nil), 1)
-		lowest, _ := flow.Extremes()
+		lowest, _ := flow.VoltageExtremes()
 		testenv.Near(t, name+": the loss", flow.LossKW(), loss, 1e-4)
 		testenv.Near(t, name+": the lowest voltage", flow.Voltage(lowest), voltage, 1e-6)
 		testenv.Near(t, name+": its bus's voltage", flow.Voltage(f.BusIndex(lowestID)), voltage, 1e-6)
@@ -161,7 +161,7 @@ func TestBreachesNameTheWorstBusOfEachStretch(t *testing.T) {
 	for i := range f.Buses {
 		f.Buses[i].MinVoltage = 0.95
 	}
-	if !f.Rate(2, 1, 4000) || f.Rate(1, 3, 1) {
+	if !f.SetRating(2, 1, 4000) || f.SetRating(1, 3, 1) {
 		t.Fatal("Rate must find line 1-2 and no line 1-3")
 	}
 	flow := solve(t, NewNetwork(f, nil), 1)

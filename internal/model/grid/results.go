@@ -14,8 +14,8 @@ func (f *Flow) Lines() []Line { return f.network.Lines }
 // Voltage returns the voltage at a bus, per unit.
 func (f *Flow) Voltage(bus int) float64 { return math.Sqrt(squaredAbs(f.voltage[bus])) }
 
-// Extremes returns the indices of the buses with the lowest and highest voltage.
-func (f *Flow) Extremes() (lowest, highest int) {
+// VoltageExtremes returns the indices of the buses with the lowest and highest voltage.
+func (f *Flow) VoltageExtremes() (lowest, highest int) {
 	for i, v := range f.voltage {
 		if squaredAbs(v) < squaredAbs(f.voltage[lowest]) {
 			lowest = i

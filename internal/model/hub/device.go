@@ -23,8 +23,8 @@ type Traits struct {
 	Store               bool // it has a state of charge
 	Solar               bool // its output is what the sun gives, unless curtailed
 	Flexible            bool // it serves sessions
-	Free                bool // none of its powers follows from another
-	Remembers           bool // its state has Values
+	IndependentPowers   bool // none of its powers follows from another
+	HasValues           bool // its state has Values
 	// ElectricFlow and HeatFlow say which way its powers can run.
 	ElectricFlow, HeatFlow Flow
 }

@@ -43,7 +43,7 @@ func newEngine(c config.Device) (Device, DeviceState) {
 		d.most.HeatKW = max(d.most.HeatKW, corner.HeatKW)
 		d.most.GasKW = max(d.most.GasKW, corner.GasKW)
 	}
-	traits := Traits{Electric: true, Heat: true, Gas: true, Free: d.Free, Remembers: true}
+	traits := Traits{Electric: true, Heat: true, Gas: true, IndependentPowers: d.Free, HasValues: true}
 	return Device{kind: d, Traits: traits, RatingKW: c.MaxKW}, engineState(unknownKW, 0)
 }
 

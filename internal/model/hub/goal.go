@@ -53,7 +53,7 @@ func (m *Model) Warnings(s *qp.Solution) []string {
 	}
 	for _, b := range m.breaches(s) {
 		what := b.worst.describe(s.Value(b.worst.miss))
-		when := When(m.steps[b.worst.step].From, b.steps)
+		when := DescribeWhen(m.steps[b.worst.step].From, b.steps)
 		warnings = append(warnings, fmt.Sprintf("hub %s: %s %s", m.hub.Name, what, when))
 	}
 	return warnings
@@ -90,8 +90,8 @@ func (m *Model) breaches(s *qp.Solution) []*breach {
 	return breaches
 }
 
-// When words the time of a breach, given the start of its worst step and the number of its steps.
-func When(worst time.Time, steps int) string {
+// DescribeWhen words the time of a breach, given the start of its worst step and the number of its steps.
+func DescribeWhen(worst time.Time, steps int) string {
 	text := "in the step from " + worst.UTC().Format(time.RFC3339)
 	if steps > 1 {
 		text += fmt.Sprintf(", the worst of %d such steps", steps)

@@ -90,7 +90,7 @@ func reachableKW(t *testing.T, device string, c carrier) (leastKW, mostKW float6
 	extreme := func(sign float64) float64 {
 		const reward = 1e6 // per kW, which outweighs any penalty
 		var problem qp.Problem
-		m := &Model{hub: s.hub, problem: &problem, steps: s.steps, prices: Level(s.steps), choices: &Choices{}}
+		m := &Model{hub: s.hub, problem: &problem, steps: s.steps, prices: PriceLevelOf(s.steps), choices: &Choices{}}
 		d := &deviceModel{Model: m, start: s.start[0]}
 		m.devices = []*deviceModel{d}
 		s.hub.Devices[0].kind.model(d)
@@ -143,15 +143,15 @@ func TestAdvanceAgreesWithTheModel(t *testing.T) {
 			planned := p.operations[i][0]
 			testenv.Near(t, "the state of charge", state[0].SOC, planned.SOC, tolerance)
 			testenv.Near(t, "the energy delivered", state[0].DeliveredKWh, planned.DeliveredKWh, tolerance)
-			if remembers := planned.Memory != nil; remembers != traits.Remembers {
+			if remembers := planned.Memory != nil; remembers != traits.HasValues {
 				t.Fatalf("the plan has the memory %v, against the traits", planned.Memory)
 			}
-			if traits.Remembers {
+			if traits.HasValues {
 				wantAll(t, "the values", state[0].Values, planned.Memory.Values...)
 			}
 			changed = changed || !reflect.DeepEqual(state[0], s.start[0])
 		}
-		if hasState := traits.Store || traits.Remembers || traits.Flexible; changed != hasState {
+		if hasState := traits.Store || traits.HasValues || traits.Flexible; changed != hasState {
 			t.Errorf("the state went from %+v to %+v, against the traits", s.start[0], state[0])
 		}
 	})

@@ -15,9 +15,9 @@ const usualTerms = 8
 type Model struct {
 	// Net is the hub's draw from the feeder in each step, in kW.
 	Net []qp.Var
-	// Exports is false in the steps in which the hub's devices cannot meet its demand. A hub that
+	// CanExport is false in the steps in which the hub's devices cannot meet its demand. A hub that
 	// may draw nothing counts as a seller, or nothing would tie its price to the market's.
-	Exports []bool
+	CanExport []bool
 
 	hub     *Hub
 	index   int // of the hub, in each step's demands and prices
@@ -49,7 +49,7 @@ func (h *Hub) Model(p *qp.Problem, steps []forecast.Step, index int, start State
 		index:   index,
 		problem: p,
 		steps:   steps,
-		prices:  Level(steps),
+		prices:  PriceLevelOf(steps),
 		choices: choices,
 	}
 	for i, d := range h.Devices {
@@ -68,8 +68,8 @@ func (h *Hub) Model(p *qp.Problem, steps []forecast.Step, index int, start State
 	return m
 }
 
-// Buys adds a trade to the hub's supply in a step: positive to buy, negative to sell.
-func (m *Model) Buys(step int, trade qp.Term) {
+// AddTrade adds a trade to the hub's supply in a step: positive to buy, negative to sell.
+func (m *Model) AddTrade(step int, trade qp.Term) {
 	m.problem.Add(m.supply[step], trade)
 	m.hasTrades = true
 }
@@ -85,7 +85,7 @@ func (m *Model) balanceElectricity(t int, demandKW float64) {
 	terms := append(m.terms(electricity, t), net.Times(1))
 	m.Net = append(m.Net, net)
 	m.electricBalance = append(m.electricBalance, m.problem.Equal(demandKW, terms...))
-	m.Exports = append(m.Exports, m.capacityKW(electricity, t, everyDevice) >= demandKW)
+	m.CanExport = append(m.CanExport, m.capacityKW(electricity, t, everyDevice) >= demandKW)
 }
 
 // balanceHeat meets the demand exactly. Only what exceeds the hub's firm capacity may go unmet.
@@ -156,4 +156,4 @@ func everyDevice(Traits) bool { return true }
 
 // isFirm reports whether a device can be counted on to reach its limit. A store may be empty, and
 // the heat of a device with free powers depends on more than one limit.
-func isFirm(device Traits) bool { return !device.Store && !device.Free }
+func isFirm(device Traits) bool { return !device.Store && !device.IndependentPowers }

@@ -20,8 +20,8 @@ func TestThePriceIsThatOfTheMarginalSource(t *testing.T) {
 	for i, want := range []float64{0.3, 0.2, 0.1} { // the retailer's, the generator's, and the export's
 		testenv.Near(t, "the price", p.model.Price(p.solution, i), want, 1e-6)
 	}
-	if want := []bool{false, true, true}; !slices.Equal(p.model.Exports, want) {
-		t.Errorf("Exports is %v, want %v", p.model.Exports, want)
+	if want := []bool{false, true, true}; !slices.Equal(p.model.CanExport, want) {
+		t.Errorf("Exports is %v, want %v", p.model.CanExport, want)
 	}
 }
 

@@ -19,8 +19,8 @@ const (
 // the mean over the steps of each step's largest price, without its sign. Highest is the maximum.
 type PriceLevel struct{ Typical, Highest float64 }
 
-// Level returns the price level of a horizon. If all prices are zero, the level is 1.
-func Level(steps []forecast.Step) PriceLevel {
+// PriceLevelOf returns the price level of a horizon. If all prices are zero, the level is 1.
+func PriceLevelOf(steps []forecast.Step) PriceLevel {
 	var level PriceLevel
 	for _, s := range steps {
 		price := max(math.Abs(s.Buy), math.Abs(s.Sell), math.Abs(s.Gas))

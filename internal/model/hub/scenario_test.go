@@ -108,7 +108,7 @@ func (s *scenario) solve() plan {
 	const gentleRounds, mostRounds = 5, 30
 	var choices Choices
 	for round := range mostRounds {
-		problem := qp.Problem{Scale: 1}
+		problem := qp.Problem{ObjectiveScale: 1}
 		m := s.hub.Model(&problem, s.steps, 0, s.start, &choices)
 		solution, err := problem.Solve(s.t.Context())
 		if err != nil {

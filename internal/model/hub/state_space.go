@@ -41,13 +41,13 @@ func newStateSpace(c config.Device, step time.Duration) (Device, DeviceState) {
 
 func (d stateSpace) traits() Traits {
 	return Traits{
-		Electric:     d.MaxKW.ElectricIn+d.MaxKW.ElectricOut > 0,
-		Heat:         d.MaxKW.HeatIn+d.MaxKW.HeatOut > 0,
-		Gas:          d.MaxKW.GasIn > 0,
-		Free:         true,
-		Remembers:    len(d.States) > 0,
-		ElectricFlow: BothWays,
-		HeatFlow:     BothWays,
+		Electric:          d.MaxKW.ElectricIn+d.MaxKW.ElectricOut > 0,
+		Heat:              d.MaxKW.HeatIn+d.MaxKW.HeatOut > 0,
+		Gas:               d.MaxKW.GasIn > 0,
+		IndependentPowers: true,
+		HasValues:         len(d.States) > 0,
+		ElectricFlow:      BothWays,
+		HeatFlow:          BothWays,
 	}
 }
 

@@ -13,8 +13,8 @@ import (
 
 var statementStyles = []string{"assets/base.css", "assets/statement.css"}
 
-// Member is one hub's bill for one period, formatted for the template statement.html.
-type Member struct {
+// MemberStatement is one hub's bill for one period, formatted for the template statement.html.
+type MemberStatement struct {
 	Name     string
 	Site     string
 	From, To string
@@ -49,21 +49,21 @@ type Member struct {
 // statementPage is the data of the template statement.html.
 type statementPage struct {
 	frame
-	Members []Member
+	Members []MemberStatement
 }
 
 // WriteStatements writes one page, on which each member's statement starts a new sheet of paper.
-func WriteStatements(w io.Writer, members []Member) error {
+func WriteStatements(w io.Writer, members []MemberStatement) error {
 	page := statementPage{frame: newFrame("Statement", statementStyles, nil), Members: members}
 	return templates().ExecuteTemplate(w, "statement.html", page)
 }
 
-// Members explains one hub's bill, or every hub's if hub is empty. No Member shows another's money.
-func Members(site *config.Site, settlement ledger.Settlement, hub string) []Member {
+// MemberStatements explains one hub's bill, or every hub's if hub is empty. No Member shows another's money.
+func MemberStatements(site *config.Site, settlement ledger.Settlement, hub string) []MemberStatement {
 	common := commonPart(site, settlement.Statement)
 	decimals := ledger.Decimals(settlement.Statement.Currency)
 
-	var members []Member
+	var members []MemberStatement
 	for _, bill := range settlement.Itemised(hub).Hubs {
 		member := common
 		member.Name = bill.Name
@@ -87,11 +87,11 @@ func Members(site *config.Site, settlement ledger.Settlement, hub string) []Memb
 }
 
 // commonPart fills in the fields that are the same for all members.
-func commonPart(site *config.Site, statement ledger.Statement) Member {
+func commonPart(site *config.Site, statement ledger.Statement) MemberStatement {
 	const timeLayout = "2 January 2006 15:04"
 	decimals := ledger.Decimals(statement.Currency)
 	total := statement.Sum()
-	return Member{
+	return MemberStatement{
 		Site:            site.Name,
 		From:            statement.From.In(site.Timezone).Format(timeLayout),
 		To:              statement.To.In(site.Timezone).Format(timeLayout),

@@ -10,8 +10,8 @@ import (
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
 )
 
-// ItemsHeader is the first row of the CSV whose other rows ItemsCSV writes.
-const ItemsHeader = "period_from,hub,from,to,kind,peer,kwh,price,amount,currency,estimated\n"
+// ItemsCSVHeader is the first row of the CSV whose other rows ItemsCSV writes.
+const ItemsCSVHeader = "period_from,hub,from,to,kind,peer,kwh,price,amount,currency,estimated\n"
 
 // ItemsCSV writes a row for each item of a statement's bills.
 func ItemsCSV(out io.Writer, statement ledger.Statement) error {

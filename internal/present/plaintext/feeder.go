@@ -13,7 +13,7 @@ func Feeder(feeder *grid.Feeder, flow *grid.Flow) string {
 	for _, bus := range feeder.Buses {
 		load += bus.Load
 	}
-	lowestBus, highestBus := flow.Extremes()
+	lowestBus, highestBus := flow.VoltageExtremes()
 	describeVoltage := func(bus int) string {
 		return fmt.Sprintf("%s per unit, at bus %d", number(flow.Voltage(bus), 5), feeder.Buses[bus].ID)
 	}

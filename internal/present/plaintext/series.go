@@ -46,8 +46,8 @@ func seriesFacts(s *series.Series, intervals []series.Interval, unit string) *ta
 	}
 
 	t := &table{textColumns: 2}
-	for _, fact := range s.Reading {
-		t.addRow(fact.About, fact.Is)
+	for _, fact := range s.Facts {
+		t.addRow(fact.Subject, fact.Value)
 	}
 	t.addRow("Intervals", describeLengths(intervals))
 	t.addRow("Values", fmt.Sprintf("%s to %s %s, with a mean of %s",

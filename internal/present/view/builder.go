@@ -184,7 +184,7 @@ func (b *builder) addLossesAndVoltages(booked ledger.Booking) {
 
 	var minVoltage, maxVoltage float64 // 0 for a step without an AC flow
 	if flow := booked.Flow; flow != nil {
-		lowestBus, highestBus := flow.Extremes()
+		lowestBus, highestBus := flow.VoltageExtremes()
 		minVoltage = flow.Voltage(lowestBus)
 		maxVoltage = flow.Voltage(highestBus)
 	}

@@ -61,7 +61,7 @@ func Run(
 		return ledger.Statement{}, err
 	}
 	defer func() { err = errors.Join(err, broker.Close()) }()
-	hubs, err := emulator.Connect(c, nil, broker.Access, emulator.Errors{}, log)
+	hubs, err := emulator.Connect(c, nil, broker.Access, emulator.ForecastErrors{}, log)
 	if err != nil {
 		return ledger.Statement{}, err
 	}

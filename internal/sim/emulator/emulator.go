@@ -16,7 +16,7 @@ import (
 // Emulator is all hubs of one site.
 type Emulator struct {
 	community *community.Community
-	errors    Errors
+	errors    ForecastErrors
 	now       time.Time
 	plants    []*plant // by hub
 
@@ -26,7 +26,7 @@ type Emulator struct {
 }
 
 // New starts the hubs at a time, with their stores as the site file gives them.
-func New(c *community.Community, start time.Time, errors Errors) *Emulator {
+func New(c *community.Community, start time.Time, errors ForecastErrors) *Emulator {
 	e := &Emulator{community: c, errors: errors, now: start.UTC()}
 	for _, h := range c.Site.Hubs {
 		e.plants = append(e.plants, newPlant(h, c.Site.Step))

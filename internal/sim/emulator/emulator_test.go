@@ -25,7 +25,7 @@ hubs:
   - {type: pv, peak_kw: 40}
   - {type: chp, max_kw: 8, electric_efficiency: 0.4, heat_efficiency: 0.5}
   - {type: boiler, max_kw: 50, efficiency: 0.8}
-  - {type: battery, capacity_kwh: 10, max_kw: 9, efficiency: 0.8, soc: {min: 0.1}}`), start, Errors{})
+  - {type: battery, capacity_kwh: 10, max_kw: 9, efficiency: 0.8, soc: {min: 0.1}}`), start, ForecastErrors{})
 	e.Command(0, wire.Setpoint{ValidFrom: start, ValidUntil: start.Add(time.Hour), Devices: map[string]wire.DeviceSetpoint{
 		"pv": {LimitKW: wire.Known(15)}, "chp": {ElectricKW: wire.Known(100)}, "battery": {ElectricKW: wire.Known(9)},
 	}})
@@ -51,14 +51,14 @@ hubs:
 }
 
 func TestErrorsHaveTheStatedSizeAndFollowTheSeed(t *testing.T) {
-	e, factors := Errors{Size: 0.2, Seed: 3}, make([]float64, 50000)
+	e, factors := ForecastErrors{Size: 0.2, Seed: 3}, make([]float64, 50000)
 	for i := range factors {
 		factors[i] = e.factor(1, start.Add(time.Duration(i)*time.Hour))
 	}
 	mean, deviation := stat.MeanStdDev(factors, nil)
 	testenv.Near(t, "the mean", mean, 1, 0.01)
 	testenv.Near(t, "the deviation", deviation, 0.2, 0.01)
-	if e.factor(1, start) != factors[0] || e.factor(2, start) == factors[0] || (Errors{0.2, 4}).factor(1, start) == factors[0] {
+	if e.factor(1, start) != factors[0] || e.factor(2, start) == factors[0] || (ForecastErrors{0.2, 4}).factor(1, start) == factors[0] {
 		t.Error("an error must depend on its seed and its signal, and on nothing else")
 	}
 }

@@ -6,9 +6,9 @@ import (
 	"time"
 )
 
-// Errors makes the demands and the sun differ from the site's series. Its seed also draws the
+// ForecastErrors makes the demands and the sun differ from the site's series. Its seed also draws the
 // flexible loads' sessions.
-type Errors struct {
+type ForecastErrors struct {
 	// Size is the standard deviation, as a share of the value.
 	Size float64
 	Seed uint64
@@ -25,7 +25,7 @@ func heatSignal(hub int) int        { return 2*hub + 2 }
 
 // factor returns the true value divided by the forecast, for one signal. It is log-normal
 // with a mean of 1, and depends on nothing but the seed, the signal and the time.
-func (e Errors) factor(signal int, at time.Time) float64 {
+func (e ForecastErrors) factor(signal int, at time.Time) float64 {
 	if e.Size == 0 {
 		return 1
 	}
@@ -41,7 +41,7 @@ func (e Errors) factor(signal int, at time.Time) float64 {
 
 // draw returns a standard normal number. The signal goes into the seed's upper half, so that the
 // signals of neighbouring seeds differ.
-func (e Errors) draw(signal int, at time.Time) float64 {
+func (e ForecastErrors) draw(signal int, at time.Time) float64 {
 	source := rand.NewPCG(e.Seed+uint64(signal)<<32, uint64(at.Unix()))
 	return rand.New(source).NormFloat64()
 }

@@ -20,7 +20,7 @@ const clientSuffixLength = 8
 // Remote plays a site's hubs over MQTT: in real time with Follow, or as the daemon's clock with Drive.
 type Remote struct {
 	community *community.Community
-	errors    Errors
+	errors    ForecastErrors
 	topics    wire.Topics
 	link      *mqtt.Link
 	log       *slog.Logger
@@ -32,9 +32,11 @@ type Remote struct {
 
 // Connect joins a broker, to play the named hubs. Without names, it plays each hub that has a model
 // and no mapped topics.
-func Connect(c *community.Community, names []string, access mqtt.Access, e Errors, log *slog.Logger) (*Remote, error) {
+func Connect(
+	c *community.Community, names []string, access mqtt.Access, e ForecastErrors, log *slog.Logger,
+) (*Remote, error) {
 	played, selectErr := selectHubs(c, names)
-	if err := errors.Join(selectErr, access.Joinable()); err != nil {
+	if err := errors.Join(selectErr, access.CheckJoinable()); err != nil {
 		return nil, err
 	}
 	topics := wire.Topics(c.Site.Name)

@@ -49,7 +49,7 @@ func (r *Remote) driveStep(ctx context.Context, span Span) error {
 			"and its log says why a plan failed", r.hubs.now.Format(time.RFC3339))
 	}
 	setpoint := r.hubs.plants[r.played[0]].setpoint
-	return r.hubs.Run(span.Within(setpoint.ValidUntil))
+	return r.hubs.Run(span.Clip(setpoint.ValidUntil))
 }
 
 // tick sends the states and the time, and waits until each hub that is played has a setpoint.

@@ -21,7 +21,7 @@ func TestInRealTimeHubsCatchUpBeforeEachSetpoint(t *testing.T) {
 	daemon.Retain("peerwatt/site/status", wire.Online)
 
 	c := testsite.Parse(t, "prices: {buy: 0.3}\nhubs: [{name: a, electricity: 10, devices: [{type: battery, capacity_kwh: 50, max_kw: 9}]}]")
-	hubs, err := Connect(c, nil, mqtt.Access{URL: broker}, Errors{}, new(testenv.Log).Logger())
+	hubs, err := Connect(c, nil, mqtt.Access{URL: broker}, ForecastErrors{}, new(testenv.Log).Logger())
 	if err != nil {
 		t.Fatal(err)
 	}

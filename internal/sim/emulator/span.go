@@ -9,8 +9,8 @@ import (
 // Span is the time that a simulation covers.
 type Span struct{ From, To time.Time }
 
-// Within returns t, or the span's end if that comes first.
-func (s Span) Within(t time.Time) time.Time {
+// Clip returns t, or the span's end if that comes first.
+func (s Span) Clip(t time.Time) time.Time {
 	if t.After(s.To) {
 		return s.To
 	}

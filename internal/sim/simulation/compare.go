@@ -55,7 +55,7 @@ type HubSavings struct {
 // Study says what to compare.
 type Study struct {
 	Span   emulator.Span
-	Errors emulator.Errors
+	Errors emulator.ForecastErrors
 	// Policies are tariff policies that choose their rates. One that cannot work on the site is left out.
 	Policies []string
 	// Rates are the constant tariffs, per kWh.

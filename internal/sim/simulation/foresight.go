@@ -5,9 +5,9 @@ import (
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
 )
 
-// Learn decides for all of a site's demands whether they are learned, or known beforehand.
+// SetLearning decides for all of a site's demands whether they are learned, or known beforehand.
 // Either way, emulated hubs play their series. A demand that comes from a feed is left as it is.
-func Learn(site *config.Site, learned bool) {
+func SetLearning(site *config.Site, learned bool) {
 	var demands []*config.Series
 	if site.Feeder != nil {
 		demands = append(demands, site.Feeder.LoadFactor)
@@ -36,8 +36,8 @@ type Foresight struct {
 	SavingKept float64 `json:"saving_kept"`
 }
 
-// Compare works out the Foresight from the two runs' statements.
-func Compare(learned, perfect ledger.Statement) Foresight {
+// CompareForesight works out the Foresight from the two runs' statements.
+func CompareForesight(learned, perfect ledger.Statement) Foresight {
 	learnedBill := learned.Sum()
 	perfectBill := perfect.Sum()
 	round := rounding(perfect.Currency)

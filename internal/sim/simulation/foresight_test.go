@@ -21,12 +21,12 @@ func fourWeeks(t *testing.T, from string, learned bool) ledger.Statement {
 	temperature := *site.Weather.Irradiance
 	temperature.Column, temperature.Unit = "air_temperature", ""
 	site.Replan, site.Weather.Temperature = config.Schedule{Every: time.Hour}, &temperature
-	Learn(site, learned)
+	SetLearning(site, learned)
 	c, err := community.Load(site)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return ledger.Total(simulate(t, c, from+"T00:00:00Z", 28, emulator.Errors{}), site.Timezone)
+	return ledger.Total(simulate(t, c, from+"T00:00:00Z", 28, emulator.ForecastErrors{}), site.Timezone)
 }
 
 func TestLearnedDemandsKeepMostOfTheSaving(t *testing.T) {
@@ -37,7 +37,7 @@ func TestLearnedDemandsKeepMostOfTheSaving(t *testing.T) {
 		for _, from := range []string{"2019-03-04", "2019-06-03", "2019-09-02", "2019-12-02"} {
 			t.Run(from, func(t *testing.T) {
 				t.Parallel()
-				f := Compare(fourWeeks(t, from, true), fourWeeks(t, from, false))
+				f := CompareForesight(fourWeeks(t, from, true), fourWeeks(t, from, false))
 				t.Logf("from %s: %+v", from, f)
 				mutex.Lock()
 				defer mutex.Unlock()

@@ -18,7 +18,7 @@ func Run(
 	ctx context.Context,
 	c *community.Community,
 	span emulator.Span,
-	forecastErrors emulator.Errors,
+	forecastErrors emulator.ForecastErrors,
 	progress func(time.Time),
 ) ([]ledger.Statement, error) {
 	watch := func(now time.Time, _ mpc.Checkpoint, _ ledger.Books) { progress(now) }
@@ -34,7 +34,7 @@ func Watch(
 	ctx context.Context,
 	c *community.Community,
 	span emulator.Span,
-	forecastErrors emulator.Errors,
+	forecastErrors emulator.ForecastErrors,
 	watch Watcher,
 ) ([]ledger.Statement, error) {
 	if err := c.CheckModelled(); err != nil {
@@ -60,7 +60,7 @@ func Watch(
 		for name, setpoint := range controller.Setpoints() {
 			hubs.Command(c.HubIndex(name), setpoint)
 		}
-		now = span.Within(controller.Next())
+		now = span.Clip(controller.Next())
 		if err := hubs.Run(now); err != nil {
 			return nil, err
 		}

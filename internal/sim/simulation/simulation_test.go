@@ -23,7 +23,7 @@ import (
 var randomSites = flag.Uint64("sites", 60, "how many random sites to simulate")
 
 // simulate runs a site, and checks what must hold of every statement.
-func simulate(t *testing.T, c *community.Community, from string, days int, e emulator.Errors) []ledger.Statement {
+func simulate(t *testing.T, c *community.Community, from string, days int, e emulator.ForecastErrors) []ledger.Statement {
 	t.Helper()
 	span := emulator.Span{From: testenv.Time(t, from)}
 	span.To = schedule.AddDays(span.From, days, c.Site.Timezone)
@@ -81,7 +81,7 @@ func TestRandomSitesSettleToTheCent(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			// The clocks go back on the second day.
-			c, e := testsite.Parse(t, testsite.Random(seed)), emulator.Errors{Size: 0.15 * float64(seed%3), Seed: seed}
+			c, e := testsite.Parse(t, testsite.Random(seed)), emulator.ForecastErrors{Size: 0.15 * float64(seed%3), Seed: seed}
 			if statements := simulate(t, c, "2025-10-25T00:00:00+02:00", 2, e); len(statements) != 2 {
 				t.Errorf("there are %d statements", len(statements))
 			}
@@ -94,7 +94,7 @@ func TestSoDoThoseWithFlexibleLoads(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			c := testsite.Parse(t, testsite.WithSessions(testsite.Random(seed), seed))
-			simulate(t, c, "2025-10-25T00:00:00+02:00", 3, emulator.Errors{Size: 0.15 * float64(seed%2), Seed: seed})
+			simulate(t, c, "2025-10-25T00:00:00+02:00", 3, emulator.ForecastErrors{Size: 0.15 * float64(seed%2), Seed: seed})
 		})
 	}
 }
@@ -104,7 +104,7 @@ func TestSoDoThoseWithFurtherDesigns(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			c := testsite.Parse(t, testsite.WithDesigns(testsite.Random(seed), seed))
-			simulate(t, c, "2025-10-25T00:00:00+02:00", 2, emulator.Errors{Size: 0.15 * float64(seed%2), Seed: seed})
+			simulate(t, c, "2025-10-25T00:00:00+02:00", 2, emulator.ForecastErrors{Size: 0.15 * float64(seed%2), Seed: seed})
 		})
 	}
 }
@@ -120,7 +120,7 @@ func TestFurtherDesignsAreBilledAsPlanned(t *testing.T) {
 			t.Fatal(err)
 		}
 		p, err := outcome.Plan(t.Context())
-		statements, runErr := Run(t.Context(), c, emulator.Span{From: from, To: from.Add(c.Site.Horizon)}, emulator.Errors{}, func(time.Time) {})
+		statements, runErr := Run(t.Context(), c, emulator.Span{From: from, To: from.Add(c.Site.Horizon)}, emulator.ForecastErrors{}, func(time.Time) {})
 		if err != nil || runErr != nil {
 			t.Fatal(err, runErr)
 		}
@@ -141,7 +141,7 @@ func TestACHPThatMustCycleDoesSoUnderEveryReplan(t *testing.T) {
 {name: a, heat: 20, devices: [{type: chp, max_kw: 40, electric_efficiency: 0.28, heat_efficiency: 0.42, min_load: 1, min_run: 3h},
   {type: heat_store, capacity_kwh: 200, max_kw: 70, efficiency: 1}, %s]}]}`
 	for _, c := range [][3]string{{"1h", "central", "{type: boiler, max_kw: 30}"}, {"1h", "central"}, {"24h", "central", "{type: boiler, max_kw: 30}"}, {"2h", "admm", "{type: boiler, max_kw: 30}"}} {
-		s := simulate(t, testsite.Parse(t, fmt.Sprintf(site, c[0], c[1], c[2])), "2025-06-02T00:00:00Z", 3, emulator.Errors{})[0]
+		s := simulate(t, testsite.Parse(t, fmt.Sprintf(site, c[0], c[1], c[2])), "2025-06-02T00:00:00Z", 3, emulator.ForecastErrors{})[0]
 		testenv.Near(t, fmt.Sprint(c, ": the kWh that b bought from a"), s.TradedKWh, 72*20/1.5, 200/1.5)
 		if len(s.Warnings) > 0 {
 			t.Errorf("%v: %q", c, s.Warnings)
@@ -160,7 +160,7 @@ func TestEverySessionGetsItsEnergyUnderEveryPolicy(t *testing.T) {
 			for _, s := range lookahead.Draw(c.Site, 0, 0, 3, from, from.AddDate(0, 0, 5)) {
 				kwh += s.EnergyKWh
 			}
-			s := simulate(t, c, "2025-05-05T00:00:00Z", 5, emulator.Errors{Seed: 3})[0]
+			s := simulate(t, c, "2025-05-05T00:00:00Z", 5, emulator.ForecastErrors{Seed: 3})[0]
 			testenv.Near(t, policy+" "+replan+": the cost", s.Hubs[0].Cost, 2*kwh, 0.006)
 			if testenv.Near(t, policy+" "+replan+": the baseline", s.Hubs[0].BaselineCost, 2*kwh, 0.006); kwh == 0 {
 				t.Error("there were no sessions")
@@ -172,7 +172,7 @@ func TestEverySessionGetsItsEnergyUnderEveryPolicy(t *testing.T) {
 func TestDegenerateSitesGetAStatement(t *testing.T) {
 	for name, site := range testsite.Degenerate {
 		t.Run(name, func(t *testing.T) {
-			if statements := simulate(t, testsite.Parse(t, site), "2025-05-05T00:00:00Z", 1, emulator.Errors{Size: 0.1}); len(statements) != 1 {
+			if statements := simulate(t, testsite.Parse(t, site), "2025-05-05T00:00:00Z", 1, emulator.ForecastErrors{Size: 0.1}); len(statements) != 1 {
 				t.Errorf("there are %d statements", len(statements))
 			}
 		})
@@ -191,7 +191,7 @@ func TestWithoutErrorsTheMetersShowThePlan(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := simulate(t, c, from, 1, emulator.Errors{})[0]
+	s := simulate(t, c, from, 1, emulator.ForecastErrors{})[0]
 	for h, bill := range s.Hubs {
 		testenv.Near(t, "the baseline of "+bill.Name, bill.BaselineCost, p.Hubs[h].BaselineCost, 0.006)
 		testenv.Near(t, "the cost of "+bill.Name, bill.Cost, p.Hubs[h].Cost, 0.03)
@@ -214,7 +214,7 @@ hubs: [{name: a, heat: 20, devices: [{type: pv, peak_kw: 30, tilt: 40, azimuth: 
 	if err != nil {
 		t.Fatal(err)
 	}
-	testenv.Near(t, "the cost", simulate(t, c, from, 1, emulator.Errors{})[0].Hubs[0].Cost, outcome.Traded.EnergyCost(), 0.006)
+	testenv.Near(t, "the cost", simulate(t, c, from, 1, emulator.ForecastErrors{})[0].Hubs[0].Cost, outcome.Traded.EnergyCost(), 0.006)
 }
 
 func TestAHubAloneSavesNothingWhateverTheWeather(t *testing.T) {
@@ -234,8 +234,8 @@ hubs:
   - {type: heat_pump, max_kw: 30}
   - {type: boiler, max_kw: 200}
   - {type: battery, capacity_kwh: 60, max_kw: 20}`)
-	exact := simulate(t, c, "2025-05-05T00:00:00Z", 3, emulator.Errors{})[0].Hubs[0]
-	bill := simulate(t, c, "2025-05-05T00:00:00Z", 3, emulator.Errors{Size: 0.3, Seed: 1})[0].Hubs[0]
+	exact := simulate(t, c, "2025-05-05T00:00:00Z", 3, emulator.ForecastErrors{})[0].Hubs[0]
+	bill := simulate(t, c, "2025-05-05T00:00:00Z", 3, emulator.ForecastErrors{Size: 0.3, Seed: 1})[0].Hubs[0]
 	if bill.Cost != bill.BaselineCost || bill.Cost == exact.Cost {
 		t.Errorf("with errors the bill is %+v, and without %+v", bill, exact)
 	}
@@ -243,7 +243,7 @@ hubs:
 
 func TestAYearOfMeasuredData(t *testing.T) {
 	c := testsite.Reference(t, "campus-5")
-	statements := simulate(t, c, "2019-01-01T00:00:00Z", 365, emulator.Errors{})
+	statements := simulate(t, c, "2019-01-01T00:00:00Z", 365, emulator.ForecastErrors{})
 	total := ledger.Total(statements, c.Site.Timezone)
 	if len(statements) != 41 || len(total.TariffPeriods) != 365 {
 		t.Errorf("%d statements hold %d days", len(statements), len(total.TariffPeriods))
@@ -260,7 +260,7 @@ func TestAYearOfMeasuredData(t *testing.T) {
 
 func TestASpanBeyondTheDataIsRefusedAtOnce(t *testing.T) {
 	from := testenv.Time(t, "2019-12-30T00:00:00Z")
-	_, err := Run(t.Context(), testsite.Reference(t, "campus-5"), emulator.Span{From: from, To: from.AddDate(0, 0, 9)}, emulator.Errors{},
+	_, err := Run(t.Context(), testsite.Reference(t, "campus-5"), emulator.Span{From: from, To: from.AddDate(0, 0, 9)}, emulator.ForecastErrors{},
 		func(time.Time) { t.Error("the simulation began") })
 	testenv.WantError(t, err, "campus-5.yaml:", ".csv covers")
 }

@@ -97,7 +97,7 @@ func (v *variant) addOwnCost(span emulator.Span, now time.Time, state mpc.Checkp
 	if step == nil || !now.Before(span.To) {
 		return
 	}
-	hours := span.Within(step.To).Sub(now).Hours()
+	hours := span.Clip(step.To).Sub(now).Hours()
 	for _, h := range step.Hubs {
 		v.ownCost += hub.OwnCost(h.Planned) * hours
 	}

@@ -39,15 +39,15 @@ func (v Var) Times(coefficient float64) Term { return Term{Var: v, Coefficient: 
 
 // Problem is a quadratic program under construction. The zero value is empty.
 type Problem struct {
-	// Scale is the size of objective that the optimality tolerance refers to.
+	// ObjectiveScale is the size of objective that the optimality tolerance refers to.
 	// If it is zero, the objective's own size serves, but at least 1.
 	// Set it where penalties can dwarf the costs that matter. The tolerance then
 	// covers the solution but not Solution.Objective, in which the penalties
 	// magnify the solution's rounding errors.
-	Scale float64
-	// Like may be set to the solution of an earlier problem. If that problem had its coefficients in
+	ObjectiveScale float64
+	// ReuseAnalysisOf may be set to the solution of an earlier problem. If that problem had its coefficients in
 	// the same places, its ordering and analysis are reused. The result is the same.
-	Like *Solution
+	ReuseAnalysisOf *Solution
 
 	// The names follow the package's comment.
 	lower, upper []float64 // the bounds of each variable

@@ -73,7 +73,7 @@ func planted(rng *rand.Rand, curvature float64) (*Problem, float64) {
 			cost(t.Var, dual*t.Coefficient)
 		}
 	}
-	p.Scale = size * price
+	p.ObjectiveScale = size * price
 	return p, objective
 }
 
@@ -83,7 +83,7 @@ func TestFindsPlantedOptima(t *testing.T) {
 		s, err := p.Solve(t.Context())
 		if err != nil {
 			t.Errorf("seed %d: %v", seed, err)
-		} else if math.Abs(s.Objective-want) > 1e-6*p.Scale {
+		} else if math.Abs(s.Objective-want) > 1e-6*p.ObjectiveScale {
 			t.Errorf("seed %d: objective %g, want %g", seed, s.Objective, want)
 		}
 	}

@@ -40,15 +40,15 @@ func (p *Problem) Solve(ctx context.Context) (*Solution, error) {
 	s.scale()
 
 	var analysis *sparse.Analysis
-	if p.Like != nil && s.samePattern(p.Like.method.standard) {
-		analysis = p.Like.method.kkt.ldl.Analysis
+	if p.ReuseAnalysisOf != nil && s.samePattern(p.ReuseAnalysisOf.method.standard) {
+		analysis = p.ReuseAnalysisOf.method.kkt.ldl.Analysis
 	}
-	p.Like = nil // or each problem would keep all earlier ones in memory
+	p.ReuseAnalysisOf = nil // or each problem would keep all earlier ones in memory
 
 	var stalled error
 	for _, a := range attempts {
 		m := newMethod(s, a, analysis)
-		solution, err := m.run(ctx, p.Scale)
+		solution, err := m.run(ctx, p.ObjectiveScale)
 		if !errors.Is(err, ErrStalled) {
 			return solution, err
 		}

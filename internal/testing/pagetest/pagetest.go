@@ -42,7 +42,7 @@ func Simulate(t *testing.T, c *community.Community, span emulator.Span) (*view.V
 			last = books.Settlements[0]
 		}
 	}
-	statements, err := simulation.Watch(t.Context(), c, span, emulator.Errors{Size: 0.1}, watch)
+	statements, err := simulation.Watch(t.Context(), c, span, emulator.ForecastErrors{Size: 0.1}, watch)
 	if err != nil {
 		t.Fatal(err)
 	}

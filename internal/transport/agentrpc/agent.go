@@ -54,8 +54,8 @@ func Join(site *config.Site, access mqtt.Access, log *slog.Logger) (*Agent, erro
 	return &Agent{link: link, topics: topics, hub: hub}, nil
 }
 
-// Gone reports whether the coordinator is known to be offline.
-func (a *Agent) Gone() bool { return a.coordinatorStatus == wire.Offline }
+// CoordinatorOffline reports whether the coordinator is known to be offline.
+func (a *Agent) CoordinatorOffline() bool { return a.coordinatorStatus == wire.Offline }
 
 // Unexpected reports whether a coordinator is online that commands the hub itself,
 // or that may do so because its roster is unknown.
@@ -151,7 +151,7 @@ func (a *Agent) Reply(reply wire.Reply) error {
 	return mqtt.SendJSON(a.Publish, a.topics.Reply(a.hub), reply)
 }
 
-// Meter passes on the time and the counters of a state, and nothing else of it.
-func (a *Agent) Meter(s wire.State) error {
+// SendMeter passes on the time and the counters of a state, and nothing else of it.
+func (a *Agent) SendMeter(s wire.State) error {
 	return mqtt.SendJSON(a.Publish, a.topics.Meter(a.hub), wire.State{Time: s.Time, Counters: s.Counters})
 }

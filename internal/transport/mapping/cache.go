@@ -86,8 +86,8 @@ func (c *Cache) findSource(spec config.Source) *source {
 // Topics lists the mapped topics.
 func (c *Cache) Topics() []string { return slices.Sorted(maps.Keys(c.byTopic)) }
 
-// Maps reports whether a topic is a mapped one.
-func (c *Cache) Maps(topic string) bool { return c.byTopic[topic] != nil }
+// IsMapped reports whether a topic is a mapped one.
+func (c *Cache) IsMapped(topic string) bool { return c.byTopic[topic] != nil }
 
 // Receive reads a message on a mapped topic. The error names the signals for which
 // the message holds no value.
@@ -116,8 +116,8 @@ func (c *Cache) Receive(topic string, data []byte, retained bool, now time.Time)
 	return errors.Join(faults...)
 }
 
-// News returns a report for each signal that a message has updated since the last call.
-func (c *Cache) News(now time.Time) []wire.Report {
+// TakeUpdates returns a report for each signal that a message has updated since the last call.
+func (c *Cache) TakeUpdates(now time.Time) []wire.Report {
 	var reports []wire.Report
 	for _, sig := range c.changed {
 		if sig.heldUntil(now, c.site.Step) {
@@ -132,9 +132,9 @@ func (c *Cache) News(now time.Time) []wire.Report {
 	return reports
 }
 
-// Unchanged repeats the values that are sent on change, as their silence says
+// RepeatUnchanged repeats the values that are sent on change, as their silence says
 // that they still hold.
-func (c *Cache) Unchanged(now time.Time) []wire.Report {
+func (c *Cache) RepeatUnchanged(now time.Time) []wire.Report {
 	var reports []wire.Report
 	for _, sig := range c.signals {
 		if !sig.sentOnChange() || now.Sub(sig.reportedAt) < sig.repeatInterval(c.site.Step) {

@@ -44,12 +44,12 @@ func (r rig) want(reports []wire.Report, want ...string) {
 
 func (r rig) send(m int, topic, payload string) []wire.Report {
 	_ = r.Receive(topic, []byte(payload), false, minute(m)) // the rows show its faults
-	return r.News(minute(m))
+	return r.TakeUpdates(minute(m))
 }
 
 func (r rig) wantProblem(m int, want string) {
 	r.t.Helper()
-	if got := r.Rows(minute(m))[0].Problem; got != want || (len(r.Silent(minute(m))) > 0) != (want != "") {
+	if got := r.Rows(minute(m))[0].Problem; got != want || (len(r.SilentTopics(minute(m))) > 0) != (want != "") {
 		r.t.Errorf("in minute %d the problem is %q, want %q", m, got, want)
 	}
 }
@@ -69,7 +69,7 @@ func TestASignalGoesStaleAfterItsOwnTimeout(t *testing.T) {
 	r.send(1, "h", "3")
 	r.wantProblem(2, "")
 	r.wantProblem(3, "stale")
-	r.want(r.Unchanged(minute(2)))
+	r.want(r.RepeatUnchanged(minute(2)))
 	if want := []string{"hub a, heat_kw has no value from h (stale), so an estimate stands in"}; !cmp.Equal(r.Warnings(minute(3)), want) {
 		t.Error(r.Warnings(minute(3)))
 	}
@@ -81,7 +81,7 @@ func TestARetainedValueIsNotFresh(t *testing.T) {
 		if err := r.Receive("h", []byte("3"), true, minute(0)); err != nil {
 			t.Fatal(err)
 		}
-		if r.want(r.News(minute(0)), want...); want == nil {
+		if r.want(r.TakeUpdates(minute(0)), want...); want == nil {
 			r.wantProblem(0, "retained, and so of unknown age")
 		}
 	}
@@ -91,11 +91,11 @@ func TestAValueSentOnChangeHolds(t *testing.T) {
 	r := newRig(t, "heat_kw: {topic: h, timeout: never}, export_kwh: {topic: e, timeout: 40m}")
 	r.send(0, "h", "3")
 	r.send(0, "e", "9")
-	r.want(r.Unchanged(minute(1)), "01:00 heat_kw:3")
+	r.want(r.RepeatUnchanged(minute(1)), "01:00 heat_kw:3")
 	r.want(r.send(2, "h", "5"), "01:59.999 heat_kw:3", "02:00 heat_kw:5")
-	r.want(r.Unchanged(minute(15)), "15:00 heat_kw:5", "15:00 export_kwh:9")
+	r.want(r.RepeatUnchanged(minute(15)), "15:00 heat_kw:5", "15:00 export_kwh:9")
 	r.want(r.send(16, "h", "unavailable"), "15:59.999 heat_kw:5")
-	r.want(r.Unchanged(minute(45)))
+	r.want(r.RepeatUnchanged(minute(45)))
 	r.wantProblem(45, "the value is not a number")
 }
 
@@ -103,6 +103,6 @@ func TestAPartialUpdateKeepsTheOtherValues(t *testing.T) {
 	r := newRig(t, "heat_kw: {topic: t, path: h}, gas_kwh: {topic: t, path: g}")
 	r.send(0, "t", `{"h": 1, "g": 2}`)
 	testenv.WantError(t, r.Receive("t", []byte(`{"g": 3}`), false, minute(1)), "hub a, heat_kw: the payload has nothing at this path")
-	r.want(r.News(minute(1)), "01:00 gas_kwh:3")
+	r.want(r.TakeUpdates(minute(1)), "01:00 gas_kwh:3")
 	r.wantProblem(1, "")
 }

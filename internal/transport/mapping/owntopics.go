@@ -26,9 +26,9 @@ func newOwnTopics(hub config.Hub) *ownTopics {
 	return own
 }
 
-// Note records a report that came on one of its hub's own topics. It ignores a
+// RecordReport records a report that came on one of its hub's own topics. It ignores a
 // report that is older than the hub's latest.
-func (c *Cache) Note(topic string, report wire.Report) {
+func (c *Cache) RecordReport(topic string, report wire.Report) {
 	if report.Kind != wire.HubReport {
 		return
 	}

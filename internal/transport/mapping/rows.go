@@ -71,8 +71,8 @@ func (s *source) problem(now time.Time) string {
 	return problemStale
 }
 
-// Silent lists the topics on which some signal has no value that counts.
-func (c *Cache) Silent(now time.Time) []string {
+// SilentTopics lists the topics on which some signal has no value that counts.
+func (c *Cache) SilentTopics(now time.Time) []string {
 	topics := []string{}
 	for _, row := range c.Rows(now) {
 		if row.Problem != "" {

@@ -40,8 +40,8 @@ func (a Access) ForDevices() Access {
 	return a
 }
 
-// Joinable checks that a process other than the daemon has a login.
-func (a Access) Joinable() error {
+// CheckJoinable checks that a process other than the daemon has a login.
+func (a Access) CheckJoinable() error {
 	hasLogin := a.Password != "" || a.CA != ""
 	if a.embedded() && a.needsLogin() && !hasLogin {
 		return errors.New("the embedded broker asks for a login; give the site an mqtt.username and an mqtt.password")

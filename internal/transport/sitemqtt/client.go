@@ -69,7 +69,7 @@ func Connect(comm *community.Community, options Options) (*Client, error) {
 
 // dial opens the link, and for a coordinator that may have agents a second link to them.
 func (c *Client) dial() error {
-	c.Greet()
+	c.ResetKeepalives()
 	link, err := mqtt.Dial(c.linkOptions())
 	if err != nil {
 		return err
@@ -152,7 +152,7 @@ func (c *Client) Change(changed *community.Community) (redial bool) {
 	cache.Inherit(c.Cache)
 	c.Cache = cache
 	c.community = changed
-	c.Greet()
+	c.ResetKeepalives()
 
 	sameTopics := slices.Equal(oldSubscriptions, c.subscriptions())
 	samePrivateHubs := slices.Equal(old.Private(), changed.Private())

@@ -34,8 +34,8 @@ func (c *Client) Command(setpoints map[string]wire.Setpoint, now func() time.Tim
 	return sent, err
 }
 
-// Release gives their safe values to the devices that a changed site no longer commands.
-func (c *Client) Release(changed *config.Site) error {
+// ReleaseDevices gives their safe values to the devices that a changed site no longer commands.
+func (c *Client) ReleaseDevices(changed *config.Site) error {
 	var dropped []config.Command
 	for _, hub := range c.community.Site.Hubs {
 		kept := commandsOf(changed, hub.Name)

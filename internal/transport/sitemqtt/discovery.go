@@ -35,8 +35,8 @@ type sensorGroup struct {
 	Name        string   `json:"name"`
 }
 
-// Announce publishes the sensors for Home Assistant, if the site asks for discovery.
-func (c *Client) Announce() error {
+// AnnounceSensors publishes the sensors for Home Assistant, if the site asks for discovery.
+func (c *Client) AnnounceSensors() error {
 	for topic, s := range siteSensors(c.community) {
 		data, err := json.Marshal(s)
 		if err != nil {
@@ -49,8 +49,8 @@ func (c *Client) Announce() error {
 	return nil
 }
 
-// Retract removes the sensors that a changed site no longer has.
-func (c *Client) Retract(changed *community.Community) error {
+// RetractSensors removes the sensors that a changed site no longer has.
+func (c *Client) RetractSensors(changed *community.Community) error {
 	kept := siteSensors(changed)
 	for topic := range siteSensors(c.community) {
 		if _, ok := kept[topic]; ok {

@@ -2,12 +2,12 @@ package sitemqtt
 
 import "time"
 
-// Greet makes every keepalive due, as a new connection calls for.
-func (c *Client) Greet() { c.keepaliveSentAt = map[string]time.Time{} }
+// ResetKeepalives makes every keepalive due, as a new connection calls for.
+func (c *Client) ResetKeepalives() { c.keepaliveSentAt = map[string]time.Time{} }
 
-// KeepAlive sends the keepalives that are due, or will be within the given time. Devices
+// SendKeepalives sends the keepalives that are due, or will be within the given time. Devices
 // follow no simulated clock, so now must be the wall clock's time.
-func (c *Client) KeepAlive(now time.Time, within time.Duration) error {
+func (c *Client) SendKeepalives(now time.Time, within time.Duration) error {
 	for _, hub := range c.community.Site.Hubs {
 		for _, keepalive := range hub.Keepalives {
 			age := now.Sub(c.keepaliveSentAt[keepalive.Topic])

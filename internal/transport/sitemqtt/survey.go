@@ -60,7 +60,7 @@ func Listen(
 		return Survey{Faults: s.faults}, errors.New("there is no connection to the broker")
 	}
 	now := time.Now()
-	return Survey{At: now, Rows: client.Rows(now), Silent: client.Silent(now), Faults: s.faults}, nil
+	return Survey{At: now, Rows: client.Rows(now), Silent: client.SilentTopics(now), Faults: s.faults}, nil
 }
 
 // startBrokerIfNeeded starts the embedded broker. It returns no broker if there is one
@@ -71,7 +71,7 @@ func startBrokerIfNeeded(access mqtt.Access, log *slog.Logger) (*mqtt.Broker, er
 	}
 	broker, err := mqtt.StartBroker(access, log)
 	if errors.Is(err, mqtt.ErrCannotListen) {
-		return nil, access.Joinable()
+		return nil, access.CheckJoinable()
 	}
 	return broker, err
 }
@@ -88,7 +88,7 @@ type surveyor struct {
 // listen returns when no topic is silent, or when ctx ends.
 func (s *surveyor) listen(ctx context.Context) {
 	poll := time.Tick(keepalivePollInterval)
-	for ctx.Err() == nil && len(s.client.Silent(time.Now())) > 0 {
+	for ctx.Err() == nil && len(s.client.SilentTopics(time.Now())) > 0 {
 		select {
 		case <-ctx.Done():
 		case <-poll:
@@ -97,7 +97,7 @@ func (s *surveyor) listen(ctx context.Context) {
 		}
 		// A device's answer to an earlier keepalive could come before the subscriptions.
 		if s.subscribed {
-			_ = s.client.KeepAlive(time.Now(), keepalivePollInterval) // the link logs its outages
+			_ = s.client.SendKeepalives(time.Now(), keepalivePollInterval) // the link logs its outages
 		}
 	}
 }
@@ -106,10 +106,10 @@ func (s *surveyor) receive(m mqtt.Message, now time.Time) {
 	switch {
 	case m.Connected:
 		s.subscribed = true
-		s.client.Greet()
+		s.client.ResetKeepalives()
 	case m.Refused != nil:
 		s.addFaults(m.Topic, m.Refused)
-	case s.client.Maps(m.Topic):
+	case s.client.IsMapped(m.Topic):
 		s.receiveMapped(m, now)
 	default:
 		s.receiveOwn(m, now)
@@ -118,7 +118,7 @@ func (s *surveyor) receive(m mqtt.Message, now time.Time) {
 
 func (s *surveyor) receiveMapped(m mqtt.Message, now time.Time) {
 	_ = s.client.Receive(m.Topic, m.Payload, m.Retained, now) // its faults show in the rows
-	for _, report := range s.client.News(now) {
+	for _, report := range s.client.TakeUpdates(now) {
 		s.inspectReport(report)
 	}
 }
@@ -133,7 +133,7 @@ func (s *surveyor) receiveOwn(m mqtt.Message, now time.Time) {
 	if report.Time.IsZero() {
 		report.Time = now
 	}
-	s.client.Note(m.Topic, report)
+	s.client.RecordReport(m.Topic, report)
 	s.inspectReport(report)
 }
 
