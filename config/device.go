@@ -53,6 +53,9 @@ type Device struct {
 	Retention float64
 	// SOC bounds a store's state of charge.
 	SOC SOC
+	// OpenEnd is set for a store whose site states no soc.end. Its energy then has a value at the
+	// horizon's end, and SOC.End does not apply.
+	OpenEnd bool
 	// WearCost is what plans count for each kWh that a store gives.
 	WearCost float64
 

@@ -7,7 +7,7 @@ type SOC struct {
 	Min   float64 // the bottom of the band that plans keep to
 	Max   float64 // the top of that band
 	Start float64 // what is assumed until the store reports
-	End   float64 // the least at which a horizon ends
+	End   float64 // the least at which a horizon ends, unless the device has an OpenEnd
 }
 
 func readStore(_ *Site, o object, d *Device) {
@@ -17,12 +17,13 @@ func readStore(_ *Site, o object, d *Device) {
 	d.Efficiency = o.get("efficiency").number(positiveShare, defaultEfficiency)
 	d.Retention = o.get("retention").number(positiveShare, 1)
 	d.WearCost = o.get("wear_cost").number(notNegative, 0)
-	d.SOC = readSOC(o.get("soc"))
+	soc := o.get("soc").object("min", "max", "start", "end")
+	d.SOC = readSOC(soc)
+	d.OpenEnd = !soc.has("end")
 }
 
-func readSOC(v value) SOC {
+func readSOC(o object) SOC {
 	const halfFull = 0.5
-	o := v.object("min", "max", "start", "end")
 	soc := SOC{
 		Min: o.get("min").number(share, 0),
 		Max: o.get("max").number(share, 1),

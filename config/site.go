@@ -39,6 +39,8 @@ type Site struct {
 	Replan Schedule
 	// Settle says when a billing period ends and gets its statement.
 	Settle Schedule
+	// Correct is how often the running step is corrected from measurements. It is 0 for never.
+	Correct time.Duration
 	// PlanTimeout is the real time that the daemon allows a plan.
 	PlanTimeout time.Duration
 
@@ -130,7 +132,7 @@ var currencyPattern = regexp.MustCompile(`^[A-Z]{3}$`)
 func readSite(v value) *Site {
 	o := v.object(
 		"version", "name", "timezone", "currency", "location", "step", "horizon", "replan", "settle", "plan_timeout",
-		"feeder", "prices", "weather", "market", "hubs", "mqtt", "influxdb", "http",
+		"correct", "feeder", "prices", "weather", "market", "hubs", "mqtt", "influxdb", "http",
 	)
 	if version := o.get("version"); version.integer(formatVersion) != formatVersion {
 		version.fail(fmt.Sprintf("this peerwatt reads site files of version %d", formatVersion))

@@ -12,8 +12,9 @@ const (
 	hoursPerDay = 24
 	day         = hoursPerDay * time.Hour
 
-	defaultStep = 15 * time.Minute
-	maxSteps    = 2016 // in a horizon: a week of five-minute steps
+	defaultStep    = 15 * time.Minute
+	defaultCorrect = 10 * time.Second
+	maxSteps       = 2016 // in a horizon: a week of five-minute steps
 
 	// By default a plan may take a third of a step, up to a limit, which leaves time to fall back.
 	planTimeoutsPerStep   = 3
@@ -41,11 +42,28 @@ func (s *Site) readTiming(o object) {
 			"%v must be a whole number of steps of %v, and at most %d", s.Horizon, s.Step, maxSteps))
 	}
 	s.PlanTimeout = o.get("plan_timeout").duration(min(s.Step/planTimeoutsPerStep, maxDefaultPlanTimeout))
+	s.Correct = readCorrect(o.get("correct"))
 	s.Replan = s.readSchedule(o.get("replan"), Schedule{Every: s.Step})
 	s.Settle = s.readSchedule(o.get("settle"), Schedule{Cron: "@monthly"})
 	if s.Replan.Every > s.Horizon {
 		o.get("replan").fail(fmt.Sprintf("%v is longer than the horizon of %v", s.Replan.Every, s.Horizon))
 	}
+}
+
+// readCorrect returns 0 for off.
+func readCorrect(v value) time.Duration {
+	text := v.text("")
+	if !v.present() {
+		return defaultCorrect
+	}
+	if text == "off" {
+		return 0
+	}
+	every, ok := parseDuration(text)
+	if !ok || every < time.Second {
+		v.fail(fmt.Sprintf("%q is neither off nor a duration of at least 1s, such as 10s", text))
+	}
+	return every
 }
 
 func (s *Site) readSchedule(v value, otherwise Schedule) Schedule {

@@ -30,6 +30,13 @@ type Operation struct {
 	// OwnCost is the device's wear less its utility, in the site's currency per hour.
 	OwnCost float64 `json:"own_cost,omitzero"`
 	Memory  *Memory `json:"memory,omitempty"`
+
+	// Value is what the plan finds one more kWh worth at the step's end: in a store, or delivered
+	// to a flexible load's announced session.
+	Value float64 `json:"value,omitzero"`
+	// ReserveKWh is the least that the store must then hold, or the session have had, for a stated
+	// goal to stay within reach: the store's soc.end, or the session's energy by its departure.
+	ReserveKWh float64 `json:"reserve_kwh,omitzero"`
 }
 
 // Memory is a device's Values at a step's end. Drive is what its inputs and the weather add

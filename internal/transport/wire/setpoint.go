@@ -7,7 +7,10 @@ type Setpoint struct {
 	Sequence   int64     `json:"sequence"`
 	ValidFrom  time.Time `json:"valid_from"`
 	ValidUntil time.Time `json:"valid_until"`
-	// NetKW is the draw from the feeder that the plan expects.
+	// Issued is when it was decided. A correction differs from the step's first setpoint in this,
+	// and keeps its sequence and its validity.
+	Issued time.Time `json:"issued,omitzero"`
+	// NetKW is the draw from the feeder that is expected.
 	NetKW   float64                   `json:"net_kw"`
 	Devices map[string]DeviceSetpoint `json:"devices"`
 }
@@ -23,4 +26,17 @@ type DeviceSetpoint struct {
 	HeatKW     Number `json:"heat_kw,omitzero"`
 	LimitKW    Number `json:"limit_kw,omitzero"`
 	GasKW      Number `json:"gas_kw,omitzero"`
+	// Mode is for a battery that takes no power: the mode that comes nearest to ElectricKW.
+	Mode Mode `json:"mode,omitzero"`
 }
+
+// Mode is one of the ways in which a battery can run by itself.
+type Mode string
+
+// The modes of a battery.
+const (
+	SelfConsume Mode = "self-consume" // it keeps its hub's meter at zero
+	Hold        Mode = "hold"
+	Charge      Mode = "charge"
+	Discharge   Mode = "discharge"
+)
