@@ -15,6 +15,8 @@ import (
 type Device struct {
 	// Name is unique in the hub. It defaults to Type.
 	Name string
+	// Key is "hub/device", such as barn/pv. It names the device's Irradiance in a forecast's steps.
+	Key string
 	// Type is one of the types in docs/site-file.md, such as pv or battery.
 	Type string
 
@@ -39,7 +41,9 @@ type Device struct {
 	// COP is a heat pump's heat per kWh of electricity. With a SupplyC, it holds at 7 degrees C outdoors.
 	COP float64
 
-	// Plane (tilt and azimuth) is nil for PV that gets the site's irradiance as it is.
+	// Irradiance is the series of one roof's PV, in W/m2. It is nil for PV that gets the site's irradiance.
+	Irradiance *Series
+	// Plane (tilt and azimuth) is nil for PV that gets its irradiance as it is.
 	Plane *Plane
 	// InverterKW limits the power of PV. It is 0 for no limit.
 	InverterKW float64
@@ -87,7 +91,7 @@ type deviceType struct {
 	// setpoints are the keys that the device's command map takes.
 	setpoints []string
 
-	// needsIrradiance refuses the device in a site without weather.irradiance.
+	// needsIrradiance refuses the device in a site without weather.irradiance, unless it has its own series.
 	needsIrradiance bool
 	// needsGas refuses the device in a site without prices.gas.
 	needsGas bool
@@ -102,7 +106,7 @@ var (
 // its reader. No other code in this package knows the names.
 var deviceTypes = map[string]deviceType{
 	"pv": {
-		keys:            []string{"peak_kw", "tilt", "azimuth", "temperature_coefficient", "inverter_kw"},
+		keys:            []string{"peak_kw", "tilt", "azimuth", "temperature_coefficient", "inverter_kw", "irradiance"},
 		read:            readPV,
 		signals:         []string{"electric_kw", "available_kw"},
 		setpoints:       []string{"electric_kw", "limit_kw"},
@@ -193,8 +197,9 @@ func (s *Site) readDevice(v value, hub *Hub, names uniqueNames) {
 	o.allow(slices.Concat(commonDeviceKeys, kind.keys))
 
 	d := Device{Name: names.claim(o.get("name"), typeName), Type: typeName}
+	d.Key = hub.Name + "/" + d.Name
 	kind.read(s, o, &d)
-	if kind.needsIrradiance && s.Weather.Irradiance == nil {
+	if kind.needsIrradiance && !o.has("irradiance") && s.Weather.Irradiance == nil {
 		v.fail("this device needs weather.irradiance")
 	}
 	if kind.needsGas && s.Prices.Gas == nil {

@@ -25,6 +25,7 @@ var (
 func readPV(s *Site, o object, d *Device) {
 	d.PeakKW = o.need("peak_kw").number(notNegative, 0)
 	d.InverterKW = o.get("inverter_kw").number(positive, 0)
+	d.Irradiance = s.readSeries(o.get("irradiance"), weatherRole)
 	d.Plane = s.readPlane(o)
 
 	defaultCoefficient := 0.0

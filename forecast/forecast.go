@@ -89,9 +89,8 @@ func (f *Forecast) step(planStart, from, to time.Time) (s Step, notes []string, 
 		if note != "" {
 			notes = append(notes, note)
 		}
-		*in.field(&s) = in.scaled(value)
+		in.set(&s, in.scaled(value))
 	}
-	s.Irradiance = max(s.Irradiance, 0) // pyranometers read slightly below zero at night
 	if err := f.checkHeat(s); err != nil {
 		return Step{}, nil, err
 	}

@@ -3,6 +3,7 @@ package forecast
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -28,9 +29,26 @@ type input struct {
 	spec     *config.Series
 	source   source
 	quantity series.Quantity
-	// field points to the series' value in a step.
-	field   func(s *Step) *float64
+	// field points to the series' value in a step. It is nil for a roof's irradiance.
+	field func(s *Step) *float64
+	// roof is the series' key in a step's RoofIrradiance, or else empty.
+	roof    string
 	learned bool
+}
+
+// set puts a value of the series into a step.
+func (in input) set(s *Step, value float64) {
+	if in.quantity == series.Irradiance {
+		value = max(value, 0) // pyranometers read slightly below zero at night
+	}
+	if in.field != nil {
+		*in.field(s) = value
+		return
+	}
+	if s.RoofIrradiance == nil {
+		s.RoofIrradiance = map[string]float64{}
+	}
+	s.RoofIrradiance[in.roof] = value
 }
 
 // scaled applies the site's exchange rate, scale and offset to a value of the source.
@@ -40,7 +58,7 @@ func (in input) scaled(value float64) float64 {
 
 // listInputs lists a site's series, still without their sources.
 func listInputs(site *config.Site) []input {
-	return append(priceAndWeatherInputs(site), demandInputs(site)...)
+	return slices.Concat(priceAndWeatherInputs(site), roofInputs(site), demandInputs(site))
 }
 
 // priceAndWeatherInputs lists the prices and the weather that the site gives.
@@ -59,6 +77,26 @@ func priceAndWeatherInputs(site *config.Site) (inputs []input) {
 		func(s *Step) *float64 { return &s.Irradiance })
 	add("weather.temperature", site.Weather.Temperature, series.Temperature,
 		func(s *Step) *float64 { return &s.Temperature })
+	return inputs
+}
+
+// roofInputs lists the irradiance of each PV device that has a series of its own.
+func roofInputs(site *config.Site) (inputs []input) {
+	for h, hub := range site.Hubs {
+		for i, device := range hub.Devices {
+			if device.Irradiance == nil {
+				continue
+			}
+			// The name has one level below the hub's, so that the hub's login may push the series.
+			inputs = append(inputs, input{
+				key:      hubKey(h, fmt.Sprintf("devices[%d].irradiance", i)),
+				name:     "hub/" + device.Key + ".irradiance",
+				spec:     device.Irradiance,
+				quantity: series.Irradiance,
+				roof:     device.Key,
+			})
+		}
+	}
 	return inputs
 }
 

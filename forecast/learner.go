@@ -63,7 +63,7 @@ func (l *Learner) Steps(times []time.Time) (steps []Step, warnings []string, err
 		}
 		l.model(in, times[0]).Forecast(samples)
 		for i, s := range samples {
-			*in.field(&steps[i]) = usableDemand(in.name, s.Value)
+			in.set(&steps[i], usableDemand(in.name, s.Value))
 		}
 	}
 	return steps, warnings, nil

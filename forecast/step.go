@@ -10,6 +10,21 @@ type Step struct {
 	Temperature    float64 // degrees C
 	LoadFactor     float64 // on the feeder's own loads
 	Hubs           []Demand
+
+	// RoofIrradiance holds the W/m2 on each PV device that has a series of its own, by "hub/device".
+	// Any other device gets Irradiance. The map is nil if it is empty.
+	RoofIrradiance map[string]float64
+	// AvailableKW holds what the sun offers some solar devices, by "hub/device". For those devices it
+	// takes the place of what follows from the irradiance. The map is nil if it is empty.
+	AvailableKW map[string]float64
+}
+
+// IrradianceOn returns the W/m2 for the PV device with a key: its roof's own, or else the site's.
+func (s Step) IrradianceOn(key string) float64 {
+	if irradiance, ok := s.RoofIrradiance[key]; ok {
+		return irradiance
+	}
+	return s.Irradiance
 }
 
 // Demand is what one hub's consumers use.

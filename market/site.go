@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/forecast"
@@ -15,7 +17,8 @@ import (
 // in place of the site's series. The devices start as the site states them.
 //
 // The steps must follow each other, be as long as the site's step, and hold one demand for each
-// of the site's hubs. PlanSteps first reads the files that the site names.
+// of the site's hubs. Their RoofIrradiance may name any PV device, and their AvailableKW any solar
+// device. PlanSteps first reads the files that the site names.
 func PlanSteps(ctx context.Context, site *config.Site, steps []forecast.Step) (*Plan, error) {
 	c, err := community.Load(site)
 	if err != nil {
@@ -32,6 +35,9 @@ func PlanSteps(ctx context.Context, site *config.Site, steps []forecast.Step) (*
 			return nil, fmt.Errorf("steps[%d]: it does not start where the step before it ends", i)
 		}
 		if err := checkStep(site, step); err != nil {
+			return nil, fmt.Errorf("steps[%d]: %w", i, err)
+		}
+		if err := checkSun(c, step); err != nil {
 			return nil, fmt.Errorf("steps[%d]: %w", i, err)
 		}
 	}
@@ -62,6 +68,39 @@ func checkStep(site *config.Site, step forecast.Step) error {
 	}
 	if math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return errors.New("one of its values is not a finite number")
+	}
+	return nil
+}
+
+// checkSun checks what a step states for single solar devices.
+func checkSun(c *community.Community, step forecast.Step) error {
+	isSolar := map[string]bool{}
+	isPV := map[string]bool{}
+	for _, h := range c.Hubs {
+		for _, d := range h.Devices {
+			isSolar[d.Key] = d.Solar
+			isPV[d.Key] = d.Solar && d.Electric
+		}
+	}
+	if err := checkByDevice(step.RoofIrradiance, isPV, "PV"); err != nil {
+		return fmt.Errorf("RoofIrradiance: %w", err)
+	}
+	if err := checkByDevice(step.AvailableKW, isSolar, "solar"); err != nil {
+		return fmt.Errorf("AvailableKW: %w", err)
+	}
+	return nil
+}
+
+// checkByDevice checks that each value belongs to a device of some kind, and is finite and not negative.
+func checkByDevice(values map[string]float64, isOfKind map[string]bool, kind string) error {
+	for _, key := range slices.Sorted(maps.Keys(values)) {
+		if !isOfKind[key] {
+			return fmt.Errorf("%q is not the hub/device of any %s device of the site", key, kind)
+		}
+		value := values[key]
+		if value < 0 || math.IsNaN(value) || math.IsInf(value, 0) {
+			return fmt.Errorf("%s has %g, but it must be finite and not negative", key, value)
+		}
 	}
 	return nil
 }

@@ -9,6 +9,8 @@ import (
 // Device is one device of a hub.
 type Device struct {
 	Name string
+	// Key is "hub/device". It names the device in a step's AvailableKW.
+	Key string
 	Traits
 	// RatingKW is the device's greatest output; for a solar device, in full sun.
 	RatingKW float64
@@ -80,13 +82,21 @@ func (d Device) CommandedByHeat() bool {
 	return d.Heat && !cogenerates
 }
 
-// AvailableKW returns what the sun offers a solar device, and 0 for any other.
+// AvailableKW returns what the sun offers a solar device, and 0 for any other. A power that the step
+// states for the device outranks the power that follows from the weather.
 func (d Device) AvailableKW(step forecast.Step) float64 {
-	if k, ok := d.kind.(solarKind); ok {
-		return k.availableKW(step)
+	k, isSolar := d.kind.(solarKind)
+	if !isSolar {
+		return 0
 	}
-	return 0
+	if statedKW, ok := step.AvailableKW[d.Key]; ok {
+		return statedKW
+	}
+	return k.availableKW(step)
 }
+
+// solarPower adds a solar device's output, which can be anything up to what the sun offers.
+func (m *deviceModel) solarPower() power { return m.powerUpTo(m.hub.Devices[m.device].AvailableKW) }
 
 // MostGasKW returns what a CHP or a generator burns at its rating, and 0 for any other device.
 func (d Device) MostGasKW() float64 {

@@ -29,6 +29,7 @@ func New(c config.Hub, step time.Duration) (*Hub, State) {
 	for i, entry := range c.Devices {
 		device, start := kinds[entry.Type](entry, step)
 		device.Name = entry.Name
+		device.Key = c.Name + "/" + entry.Name
 		h.Devices = append(h.Devices, device)
 		state[i] = start
 	}

@@ -30,7 +30,7 @@ func newPV(c config.Device, _ time.Duration) (Device, DeviceState) {
 func (d pv) inverterLimitKW() float64 { return cmp.Or(d.InverterKW, math.Inf(1)) }
 
 func (d pv) availableKW(step forecast.Step) float64 {
-	irradiance := step.Irradiance
+	irradiance := step.IrradianceOn(d.Key)
 	if d.Plane != nil {
 		irradiance = solar.OnPlane(*d.Plane, step.From, step.To, irradiance)
 	}
@@ -40,6 +40,6 @@ func (d pv) availableKW(step forecast.Step) float64 {
 }
 
 func (d pv) model(m *deviceModel) {
-	output := m.powerUpTo(d.availableKW)
+	output := m.solarPower()
 	m.supplies(electricity, output, 1)
 }

@@ -24,7 +24,7 @@ func (d solarThermal) availableKW(step forecast.Step) float64 {
 }
 
 func (d solarThermal) model(m *deviceModel) {
-	output := m.powerUpTo(d.availableKW)
+	output := m.solarPower()
 	m.supplies(heat, output, 1)
 }
 

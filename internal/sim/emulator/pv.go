@@ -33,7 +33,7 @@ func (d *pv) follow(command wire.DeviceSetpoint, step forecast.Step) {
 }
 
 func (d *pv) yieldKW(step forecast.Step) float64 {
-	irradiance := step.Irradiance
+	irradiance := step.IrradianceOn(d.spec.Key)
 	if d.spec.Plane != nil {
 		irradiance = solar.OnPlane(*d.spec.Plane, step.From, step.To, irradiance)
 	}
