@@ -54,7 +54,10 @@ func TestReadsValuesAndFillsDefaults(t *testing.T) {
 	if diff := cmp.Diff([]Period{{22 * time.Hour, 390 * time.Minute, 0.1}}, s.Prices.Buy.Periods); diff != "" {
 		t.Error(diff)
 	}
-	want := Device{Name: "cellar", Type: "battery", CapacityKWh: 10, MaxKW: 1, Efficiency: 0.95, Retention: 1, SOC: SOC{0.6, 1, 0.6, 0.6}}
+	want := Device{
+		Name: "cellar", Key: "b/cellar", Type: "battery",
+		CapacityKWh: 10, MaxKW: 1, Efficiency: 0.95, Retention: 1, SOC: SOC{0.6, 1, 0.6, 0.6}, OpenEnd: true,
+	}
 	if diff := cmp.Diff(want, s.Hubs[1].Devices[0]); diff != "" {
 		t.Error(diff)
 	}
