@@ -36,11 +36,16 @@ type charging struct {
 	// serves says which of the needs each step is for, or noSession.
 	serves []int
 	taken  power
+	// waitCost is what lateness and delay add to a kWh, by step.
+	waitCost []float64
+	// announcedEnergy is the row of the announced session's energy, if any step serves that session.
+	announcedEnergy qp.Row
 }
 
 func (d flexibleLoad) model(m *deviceModel) {
 	c := &charging{deviceModel: m, needs: m.start.Needs()}
 	c.serves = assignSteps(c.needs, m.steps)
+	c.waitCost = make([]float64, len(m.steps))
 	c.taken = m.powerByStep(func(t int) float64 {
 		if c.serves[t] == noSession {
 			return 0
@@ -54,7 +59,21 @@ func (d flexibleLoad) model(m *deviceModel) {
 	if m.start.AtOnce {
 		c.penaliseDelay()
 	}
-	m.readState = c.readProgress
+	for t, step := range m.steps {
+		m.problem.Cost(c.taken.at(t), c.waitCost[t]*step.Hours())
+	}
+
+	reserveKWh := d.reservesKWh(c)
+	m.readState = func(s *qp.Solution, t int, op *Operation) {
+		c.readProgress(s, t, op)
+		op.ReserveKWh = RoundKW(min(reserveKWh[t], op.DeliveredKWh))
+		if m.start.AtOnce {
+			op.ReserveKWh = op.DeliveredKWh
+		}
+		if c.serves[t] == announcedSession {
+			op.Value = roundPrice(s.Dual(c.announcedEnergy) - c.waitCost[t])
+		}
+	}
 }
 
 // assignSteps gives each step to the first session that spans it and still lacks energy.
@@ -87,14 +106,39 @@ func (d flexibleLoad) serve(c *charging, k int) {
 		energy = append(energy, c.taken.at(t).Times(step.Hours()))
 		possibleKWh += c.taken.limits[t] * step.Hours()
 		lastStep = t
-		c.problem.Cost(c.taken.at(t), c.prices.Lateness(d.LatenessCost, due, step)*step.Hours())
+		c.waitCost[t] += c.prices.Lateness(d.LatenessCost, due, step)
 	}
 
 	leastKWh := c.leastKWh(k, possibleKWh)
 	name := d.Name
 	describe := func(kwh float64) string { return fmt.Sprintf("%s is %.2f kWh short at its deadline", name, kwh) }
 	shortfall := c.miss(leastKWh, deadlinePenalty, describe, lastStep)
-	c.problem.Between(leastKWh, session.EnergyKWh, append(energy, shortfall.Times(1))...)
+	row := c.problem.Between(leastKWh, session.EnergyKWh, append(energy, shortfall.Times(1))...)
+	if k == announcedSession {
+		c.announcedEnergy = row
+	}
+}
+
+// reservesKWh returns the least that the announced session must have had at each step's end, for
+// full power to complete it by its departure.
+func (d flexibleLoad) reservesKWh(c *charging) []float64 {
+	session := c.start.Session
+	fullKW := min(session.MaxKW, d.MaxKW)
+
+	// A load gets power in whole steps only, beyond the horizon too.
+	last := c.steps[len(c.steps)-1]
+	beyond := max(session.Departure.Sub(last.To), 0).Truncate(last.To.Sub(last.From))
+	neededKWh := session.EnergyKWh - fullKW*beyond.Hours()
+
+	reserves := make([]float64, len(c.steps))
+	for t, step := range slices.Backward(c.steps) {
+		reserves[t] = max(neededKWh, 0)
+		if c.serves[t] == announcedSession {
+			hoursInTime := clamp(session.Departure.Sub(step.From).Hours(), 0, step.Hours())
+			neededKWh -= fullKW * hoursInTime
+		}
+	}
+	return reserves
 }
 
 func (c *charging) horizon() (begin, end time.Time) {
@@ -131,7 +175,7 @@ func (c *charging) penaliseDelay() {
 		lackingKWh -= limitKW * step.Hours()
 		if lackingKWh < 0 && limitKW > 0 {
 			penalty = min(penalty+delayRise, delayPenalty)
-			c.problem.Cost(c.taken.at(t), penalty*c.prices.Highest*step.Hours())
+			c.waitCost[t] += penalty * c.prices.Highest
 		}
 	}
 }

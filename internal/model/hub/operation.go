@@ -71,6 +71,12 @@ func RoundKW(kw float64) float64 {
 	return math.Round(kw*milliwattsPerKW)/milliwattsPerKW + 0
 }
 
+// roundPrice rounds a price per kWh to a millionth, which is finer than any tie-break.
+func roundPrice(price float64) float64 {
+	const parts = 1e6
+	return math.Round(price*parts)/parts + 0
+}
+
 // Operations reads from a solution what each device does in a step.
 func (m *Model) Operations(s *qp.Solution, step int) []Operation {
 	operations := make([]Operation, len(m.devices))

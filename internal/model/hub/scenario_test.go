@@ -160,6 +160,16 @@ func (p plan) wantOwnCost(device int, perHour ...float64) {
 	wantAll(p.t, "the own cost", p.series(device, func(op Operation) float64 { return op.OwnCost }), perHour...)
 }
 
+func (p plan) wantValue(device int, perKWh ...float64) {
+	p.t.Helper()
+	wantAll(p.t, "the value", p.series(device, func(op Operation) float64 { return op.Value }), perKWh...)
+}
+
+func (p plan) wantReserve(device int, kwh ...float64) {
+	p.t.Helper()
+	wantAll(p.t, "the reserve", p.series(device, func(op Operation) float64 { return op.ReserveKWh }), kwh...)
+}
+
 func (p plan) wantDraw(kw ...float64) {
 	p.t.Helper()
 	var got []float64

@@ -3,6 +3,7 @@ package hub
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/peerwatt/peerwatt/config"
@@ -56,14 +57,15 @@ func (d store) model(m *deviceModel) {
 	}
 
 	energy := make([]qp.Var, len(m.steps)) // in kWh, at each step's end
-	idleKWh := d.energyKWh(m.start.SOC)    // what the store holds if left alone
+	balance := make([]qp.Row, len(m.steps))
+	idleKWh := d.energyKWh(m.start.SOC) // what the store holds if left alone
 	before := m.known(idleKWh)
 	for t, step := range m.steps {
 		hours := step.Hours()
-		kept := math.Pow(d.Retention, hours)
+		kept := d.kept(step)
 		idleKWh *= kept
 		energy[t] = d.energyInBand(m, t, idleKWh)
-		m.problem.Equal(0,
+		balance[t] = m.problem.Equal(0,
 			energy[t].Times(-1),
 			before.Times(kept),
 			charge.at(t).Times(hours*d.Efficiency),
@@ -76,9 +78,36 @@ func (d store) model(m *deviceModel) {
 	m.goal(before.Times(1), d.energyKWh(d.SOC.End), endPenalty, shortAtEnd, last)
 
 	socPerKWh := 1 / d.CapacityKWh
+	reserveKWh := d.reservesKWh(m.steps)
 	m.readState = func(s *qp.Solution, t int, op *Operation) {
 		op.SOC = socPerKWh * s.Value(energy[t])
+		op.ReserveKWh = RoundKW(min(reserveKWh[t], s.Value(energy[t])))
+		// The next step's balance gives the value, as this step's also holds the price of its band.
+		value := s.Dual(balance[last])
+		if t < last {
+			value = d.kept(m.steps[t+1]) * s.Dual(balance[t+1])
+		}
+		op.Value = roundPrice(value)
 	}
+}
+
+// kept returns the share of its energy that the store keeps over a step.
+func (d store) kept(step forecast.Step) float64 { return math.Pow(d.Retention, step.Hours()) }
+
+// reservesKWh returns the least energy at each step's end from which full power still reaches the
+// stated soc.end.
+func (d store) reservesKWh(steps []forecast.Step) []float64 {
+	reserves := make([]float64, len(steps))
+	if d.OpenEnd {
+		return reserves
+	}
+	neededKWh := d.energyKWh(d.SOC.End)
+	for t, step := range slices.Backward(steps) {
+		reserves[t] = neededKWh
+		gainKWh := step.Hours() * d.Efficiency * d.MaxKW
+		neededKWh = max(neededKWh-gainKWh, 0) / d.kept(step)
+	}
+	return reserves
 }
 
 // energyInBand adds the energy at the end of step t. The band is firm, except where an idle store
@@ -110,7 +139,7 @@ func (d store) advance(state DeviceState, op Operation, step forecast.Step) Devi
 		drawnKW = outputKW * d.Efficiency
 	}
 	hours := step.Hours()
-	soc := state.SOC*math.Pow(d.Retention, hours) - drawnKW*hours/d.CapacityKWh
+	soc := state.SOC*d.kept(step) - drawnKW*hours/d.CapacityKWh
 	return DeviceState{SOC: clamp(soc, 0, 1)}
 }
 
