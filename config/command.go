@@ -23,7 +23,7 @@ type Command struct {
 	Setpoint string
 	// Topic is an MQTT topic, without wildcards.
 	Topic string
-	// Payload is a text/template, in which .Value is the value to send.
+	// Payload is a text/template, in which .Value is the value to send, and .Mode is a battery's mode.
 	Payload string
 	// Factor turns kW into the device's unit and sign. It combines the keys unit, scale and sign.
 	Factor float64

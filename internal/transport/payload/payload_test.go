@@ -65,7 +65,7 @@ func TestTemplatesPrintPlainNumbers(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got, err := template.Render(-25000000.07, 1, 60); string(got) != want || err != nil {
+		if got, err := template.Render(Order{Value: -25000000.07, Seconds: 60}, 1); string(got) != want || err != nil {
 			t.Errorf("%s gives %s and %v", text, got, err)
 		}
 	}
@@ -75,5 +75,12 @@ func TestTemplatesPrintPlainNumbers(t *testing.T) {
 	} {
 		_, err := ParseTemplate(text)
 		testenv.WantError(t, err, want)
+	}
+}
+
+func TestATemplateIsTriedOnEveryMode(t *testing.T) {
+	for _, mode := range []string{"self-consume", "hold", "charge", "discharge", ""} {
+		_, err := ParseTemplate(`{{if eq .Mode "` + mode + `"}}{{if lt .Value 0.0}}{{.Watts}}{{end}}{{end}}`)
+		testenv.WantError(t, err, "Watts")
 	}
 }

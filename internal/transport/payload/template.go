@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"text/template"
+
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
 // Template makes a command's payload.
@@ -17,11 +19,20 @@ type plainNumber float64
 
 func (n plainNumber) String() string { return strconv.FormatFloat(float64(n), 'f', -1, 64) }
 
-// templateData is what a template can refer to.
-type templateData struct {
-	Value plainNumber
+// Order is what a command tells its device.
+type Order struct {
+	Value float64 // in the device's unit
 	// Seconds is how long the setpoint still holds, and 0 for the safe value.
 	Seconds int
+	// Mode is a battery's mode. It is empty for other devices.
+	Mode wire.Mode
+}
+
+// templateData is what a template can refer to.
+type templateData struct {
+	Value   plainNumber
+	Seconds int
+	Mode    string
 }
 
 // loopingActions matches the actions that could keep a template running for ever.
@@ -30,6 +41,9 @@ var loopingActions = regexp.MustCompile(`\{\{-?\s*(range|template|block|define)\
 // trialValues take a template through its branches on zero and on either sign, and
 // through long numbers.
 var trialValues = []float64{0, 1e9, -1e9}
+
+// trialModes take a template through its branches on the mode.
+var trialModes = []wire.Mode{wire.SelfConsume, wire.Hold, wire.Charge, wire.Discharge, ""}
 
 // ParseTemplate reads a text/template, and tries it out.
 func ParseTemplate(text string) (Template, error) {
@@ -42,22 +56,25 @@ func ParseTemplate(text string) (Template, error) {
 	}
 	t := Template{template: parsed}
 	for _, value := range trialValues {
-		if _, err := t.Render(value, 0, int(math.Abs(value))); err != nil {
-			return Template{}, err
+		for _, mode := range trialModes {
+			trial := Order{Value: value, Seconds: int(math.Abs(value)), Mode: mode}
+			if _, err := t.Render(trial, 0); err != nil {
+				return Template{}, err
+			}
 		}
 	}
 	return t, nil
 }
 
-// Render fills in a value, rounded to the given decimals, and the seconds for which
-// the value holds.
-func (t Template) Render(value float64, decimals, seconds int) ([]byte, error) {
+// Render fills in an order, with its value rounded to the given decimals.
+func (t Template) Render(order Order, decimals int) ([]byte, error) {
 	scale := math.Pow10(decimals)
 	// Adding 0 drops the sign of a negative zero.
-	rounded := math.Round(value*scale)/scale + 0
+	rounded := math.Round(order.Value*scale)/scale + 0
 
+	data := templateData{Value: plainNumber(rounded), Seconds: order.Seconds, Mode: string(order.Mode)}
 	var out boundedText
-	err := t.template.Execute(&out, templateData{Value: plainNumber(rounded), Seconds: seconds})
+	err := t.template.Execute(&out, data)
 	return []byte(out.text.String()), err
 }
 

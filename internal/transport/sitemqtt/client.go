@@ -12,6 +12,7 @@ import (
 	"github.com/peerwatt/peerwatt/internal/transport/agentrpc"
 	"github.com/peerwatt/peerwatt/internal/transport/mapping"
 	"github.com/peerwatt/peerwatt/internal/transport/mqtt"
+	"github.com/peerwatt/peerwatt/internal/transport/payload"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
@@ -51,6 +52,8 @@ type Client struct {
 	agents    *agentrpc.Coordinator // nil where no hub can be private
 	// keepaliveSentAt says when each keepalive was last sent, by topic.
 	keepaliveSentAt map[string]time.Time
+	// templates holds the commands' payloads that have been parsed, by their text.
+	templates map[string]payload.Template
 }
 
 // Connect starts to join a broker, and keeps the status up to date until Close.
@@ -60,6 +63,7 @@ func Connect(comm *community.Community, options Options) (*Client, error) {
 		options:   options,
 		community: comm,
 		topics:    wire.Topics(comm.Site.Name),
+		templates: map[string]payload.Template{},
 	}
 	if err := c.dial(); err != nil {
 		return nil, err
@@ -152,6 +156,7 @@ func (c *Client) Change(changed *community.Community) (redial bool) {
 	cache.Inherit(c.Cache)
 	c.Cache = cache
 	c.community = changed
+	clear(c.templates)
 	c.ResetKeepalives()
 
 	sameTopics := slices.Equal(oldSubscriptions, c.subscriptions())

@@ -2,6 +2,7 @@ package sitemqtt
 
 import (
 	"errors"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -17,7 +18,27 @@ import (
 // comes. The mapped devices of any other hub get their safe values. Command reports
 // whether some setpoint went out.
 func (c *Client) Command(setpoints map[string]wire.Setpoint, now func() time.Time) (sent bool, err error) {
-	for _, hub := range c.community.Site.Hubs {
+	return c.command(c.community.Site.Hubs, setpoints, now)
+}
+
+// CommandHubs is Command for the named hubs. It sends nothing to the other hubs or their devices.
+func (c *Client) CommandHubs(names []string, setpoints map[string]wire.Setpoint, now func() time.Time) error {
+	var hubs []config.Hub
+	for _, name := range names {
+		h := c.community.HubIndex(name)
+		if h < 0 {
+			return fmt.Errorf("the site has no hub %q to command", name)
+		}
+		hubs = append(hubs, c.community.Site.Hubs[h])
+	}
+	_, err := c.command(hubs, setpoints, now)
+	return err
+}
+
+func (c *Client) command(
+	hubs []config.Hub, setpoints map[string]wire.Setpoint, now func() time.Time,
+) (sent bool, err error) {
+	for _, hub := range hubs {
 		setpoint := setpoints[hub.Name]
 		if setpoint.Holds(now()) {
 			sendErr := mqtt.SendJSON(c.link.Publish, c.topics.Setpoint(hub.Name), setpoint)
@@ -26,7 +47,7 @@ func (c *Client) Command(setpoints map[string]wire.Setpoint, now func() time.Tim
 			}
 			err = errors.Join(err, sendErr)
 		}
-		err = errors.Join(err, c.sendCommands(hub.Commands, setpoint, now))
+		err = errors.Join(err, c.sendCommands(hub, setpoint, now))
 		if errors.Is(err, mqtt.ErrOffline) {
 			break
 		}
@@ -36,17 +57,19 @@ func (c *Client) Command(setpoints map[string]wire.Setpoint, now func() time.Tim
 
 // ReleaseDevices gives their safe values to the devices that a changed site no longer commands.
 func (c *Client) ReleaseDevices(changed *config.Site) error {
-	var dropped []config.Command
+	// An empty setpoint holds at no time, so any clock will do.
+	anyTime := func() time.Time { return time.Time{} }
+	var err error
 	for _, hub := range c.community.Site.Hubs {
 		kept := commandsOf(changed, hub.Name)
-		for _, command := range hub.Commands {
-			if !slices.Contains(kept, command) {
-				dropped = append(dropped, command)
-			}
+		isKept := func(command config.Command) bool { return slices.Contains(kept, command) }
+		hub.Commands = slices.DeleteFunc(slices.Clone(hub.Commands), isKept)
+		err = errors.Join(err, c.sendCommands(hub, wire.Setpoint{}, anyTime))
+		if errors.Is(err, mqtt.ErrOffline) {
+			break
 		}
 	}
-	// An empty setpoint holds at no time, so any clock will do.
-	return c.sendCommands(dropped, wire.Setpoint{}, func() time.Time { return time.Time{} })
+	return err
 }
 
 // commandsOf returns a hub's commands, or nil if the site has no such hub.
@@ -61,10 +84,14 @@ func commandsOf(site *config.Site, name string) []config.Command {
 
 // sendCommands passes a hub's setpoint on to its mapped devices. It goes on after a
 // command fails, unless the link is offline.
-func (c *Client) sendCommands(commands []config.Command, setpoint wire.Setpoint, now func() time.Time) error {
+func (c *Client) sendCommands(hub config.Hub, setpoint wire.Setpoint, now func() time.Time) error {
 	var errs []error
-	for _, command := range commands {
-		err := c.sendCommand(command, setpoint, now())
+	for _, command := range hub.Commands {
+		order, ok := orderFor(command, setpoint, now())
+		if !ok {
+			order = payload.Order{Value: command.Safe, Mode: c.safeMode(hub.Name, command.Device)}
+		}
+		err := c.sendCommand(command, order)
 		if errors.Is(err, mqtt.ErrOffline) {
 			return err
 		}
@@ -73,28 +100,51 @@ func (c *Client) sendCommands(commands []config.Command, setpoint wire.Setpoint,
 	return errors.Join(errs...)
 }
 
-func (c *Client) sendCommand(command config.Command, setpoint wire.Setpoint, now time.Time) error {
-	template, err := payload.ParseTemplate(command.Payload)
+func (c *Client) sendCommand(command config.Command, order payload.Order) error {
+	template, err := c.template(command.Payload)
 	if err != nil {
 		return err
 	}
-	value, seconds := commandValue(command, setpoint, now)
-	data, err := template.Render(value, command.Decimals, seconds)
+	data, err := template.Render(order, command.Decimals)
 	if err != nil {
 		return err
 	}
 	return c.link.Publish(command.Topic, data)
 }
 
-// commandValue returns a command's value in the device's unit, and the seconds for
-// which the value holds. It returns the safe value if the setpoint does not hold, or
-// lacks the command's field, as it lacks a limit while there is none.
-func commandValue(command config.Command, setpoint wire.Setpoint, now time.Time) (value float64, seconds int) {
+// template parses a payload's text at its first use only.
+func (c *Client) template(text string) (payload.Template, error) {
+	if template, ok := c.templates[text]; ok {
+		return template, nil
+	}
+	template, err := payload.ParseTemplate(text)
+	if err == nil {
+		c.templates[text] = template
+	}
+	return template, err
+}
+
+// orderFor returns what a setpoint tells a command's device. It reports false if the setpoint
+// does not hold, or lacks the command's field, as it lacks a limit while there is none.
+func orderFor(command config.Command, setpoint wire.Setpoint, now time.Time) (payload.Order, bool) {
 	values := maps.Collect(setpoint.Values(command.Device))
 	kw := values[command.Setpoint]
 	if !kw.Known || !setpoint.Holds(now) {
-		return command.Safe, 0
+		return payload.Order{}, false
 	}
-	remaining := setpoint.ValidUntil.Sub(now)
-	return kw.Value * command.Factor, int(math.Ceil(remaining.Seconds()))
+	return payload.Order{
+		Value:   kw.Value * command.Factor,
+		Seconds: int(math.Ceil(setpoint.ValidUntil.Sub(now).Seconds())),
+		Mode:    setpoint.Devices[command.Device].Mode,
+	}, true
+}
+
+// safeMode returns the mode that goes with a device's safe value. Only a battery has one.
+func (c *Client) safeMode(hubName, device string) wire.Mode {
+	for _, d := range c.community.Hubs[c.community.HubIndex(hubName)].Devices {
+		if d.Name == device && d.Store && d.Electric {
+			return wire.SelfConsume
+		}
+	}
+	return ""
 }
