@@ -1,21 +1,23 @@
 package emulator
 
 import (
+	"time"
+
 	"github.com/peerwatt/peerwatt/forecast"
 	"github.com/peerwatt/peerwatt/internal/model/hub"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
 // device is the physics of one device. Electricity and heat are positive when it supplies its hub,
-// and gas when it burns some. It may also be a heater, a stateful or a chargePoint.
+// and gas when it burns some. It may also have any of the abilities below.
 type device interface {
-	// follow sets the powers for a step, as near to a command as the device can get. A power that
-	// the command leaves out has the value 0.
+	// follow sets the present powers under a step's conditions, as near to a command as the device
+	// can get. A power that the command leaves out has the value 0.
 	follow(command wire.DeviceSetpoint, step forecast.Step)
 	electricKW() float64
 	heatKW() float64
 	gasKW() float64
-	// report returns what the device measures of itself.
+	// report returns what the device measures of itself at present.
 	report() wire.DeviceState
 }
 
@@ -40,15 +42,49 @@ const (
 	storedHeatTurn
 )
 
-// stateful is a device whose state depends on the powers that the thermostat leaves it with.
-type stateful interface {
-	// advance moves the state to the step's end.
-	advance(step forecast.Step)
+// meterWatcher is a device that can act on its hub's meter, once all other powers are set.
+type meterWatcher interface {
+	// cover supplies more, up to the hub's present draw. A negative draw is an export to take in.
+	cover(drawKW float64)
 }
 
-// chargePoint is a device at which sessions arrive.
+// stateful is a device whose state depends on the powers that it is left with.
+type stateful interface {
+	// advance moves the state on by some hours of a step.
+	advance(step forecast.Step, hours float64)
+}
+
+// drifting is a device with rates that are fixed when a step begins. The step then ends in the
+// same state however it is cut into runs.
+type drifting interface {
+	beginStep(step forecast.Step)
+}
+
+// limited is a device that cannot keep up its powers for ever.
+type limited interface {
+	// hoursToLimit returns for how long the present powers can last. It is above 0, and may be infinite.
+	hoursToLimit() float64
+}
+
+// negligibleKWh is the rounding error within which an energy counts as being at its limit.
+const negligibleKWh = 1e-9
+
+// costly is a device with wear or utility.
+type costly interface {
+	// ownCostPerHour returns the wear less the utility at the present powers, in the site's currency.
+	ownCostPerHour() float64
+}
+
+// sunlit is a device that gives what the sun offers.
+type sunlit interface {
+	offeredKW() float64
+}
+
+// chargePoint is a device at which sessions arrive, and which they leave at their deadlines.
 type chargePoint interface {
 	plugIn(session hub.Session)
+	// setClock tells the time, before the device follows a command.
+	setClock(now time.Time)
 }
 
 // singleOutput is the part of a device that has one output between two limits. Its electricity,
@@ -115,6 +151,8 @@ func (o *solarOutput) harvest(availableKW float64, limitKW wire.Number) {
 	}
 	o.set(o.highestKW)
 }
+
+func (o *solarOutput) offeredKW() float64 { return o.availableKW }
 
 func (o *solarOutput) report() wire.DeviceState {
 	reported := o.singleOutput.report()

@@ -1,6 +1,7 @@
 package emulator
 
 import (
+	"math"
 	"time"
 
 	"github.com/peerwatt/peerwatt/config"
@@ -14,6 +15,7 @@ type flexibleLoad struct {
 	singleOutput
 	session      hub.Session // the last to arrive
 	deliveredKWh float64     // to that session
+	hoursLeft    float64     // until its deadline
 }
 
 func newFlexibleLoad(c config.Device, _ time.Duration) device {
@@ -29,19 +31,32 @@ func (d *flexibleLoad) plugIn(session hub.Session) {
 	d.deliveredKWh = 0
 }
 
+func (d *flexibleLoad) setClock(now time.Time) { d.hoursLeft = d.session.Deadline.Sub(now).Hours() }
+
+func (d *flexibleLoad) lackingKWh() float64 { return d.session.EnergyKWh - d.deliveredKWh }
+
 // follow charges until the session is complete or its deadline has come. Without a command, the
-// load takes all that it can get. The output is the mean over the step.
-func (d *flexibleLoad) follow(command wire.DeviceSetpoint, step forecast.Step) {
-	kw := d.session.MaxKW
-	if command.ElectricKW.Known {
-		kw = clamp(-command.ElectricKW.Value, 0, kw)
+// load takes all that it can get.
+func (d *flexibleLoad) follow(command wire.DeviceSetpoint, _ forecast.Step) {
+	switch {
+	case d.hoursLeft <= 0 || d.lackingKWh() <= negligibleKWh:
+		d.set(0)
+	case command.ElectricKW.Known:
+		d.set(command.ElectricKW.Value)
+	default:
+		d.set(-d.session.MaxKW)
 	}
-	length := step.To.Sub(step.From)
-	pluggedIn := max(min(length, d.session.Deadline.Sub(step.From)), 0)
-	lackingKWh := max(d.session.EnergyKWh-d.deliveredKWh, 0)
-	kwh := min(kw*pluggedIn.Hours(), lackingKWh)
-	d.deliveredKWh += kwh
-	d.set(-kwh / length.Hours())
+}
+
+func (d *flexibleLoad) hoursToLimit() float64 {
+	if d.outputKW == 0 {
+		return math.Inf(1)
+	}
+	return min(d.hoursLeft, d.lackingKWh()/-d.outputKW)
+}
+
+func (d *flexibleLoad) advance(_ forecast.Step, hours float64) {
+	d.deliveredKWh = min(d.deliveredKWh-d.outputKW*hours, d.session.EnergyKWh)
 }
 
 func (d *flexibleLoad) report() wire.DeviceState {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"time"
+
+	"github.com/peerwatt/peerwatt/forecast"
 )
 
 // ForecastErrors makes the demands and the sun differ from the site's series. Its seed also draws the
@@ -22,6 +24,15 @@ const sunSignal = 0
 
 func electricitySignal(hub int) int { return 2*hub + 1 }
 func heatSignal(hub int) int        { return 2*hub + 2 }
+
+// apply turns a step's forecast into its truth.
+func (e ForecastErrors) apply(step *forecast.Step) {
+	step.Irradiance *= e.factor(sunSignal, step.From)
+	for h := range step.Hubs {
+		step.Hubs[h].ElectricityKW *= e.factor(electricitySignal(h), step.From)
+		step.Hubs[h].HeatKW *= e.factor(heatSignal(h), step.From)
+	}
+}
 
 // factor returns the true value divided by the forecast, for one signal. It is log-normal
 // with a mean of 1, and depends on nothing but the seed, the signal and the time.

@@ -2,6 +2,7 @@ package emulator
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"time"
 
@@ -12,25 +13,30 @@ import (
 
 // plant is one hub's devices and meters.
 type plant struct {
-	devices  []namedDevice
-	heaters  []heater // in the thermostat's order
+	devices []*installedDevice
+	heaters []heater // in the thermostat's order
+	// setpoint is the latest that the hub has received.
 	setpoint wire.Setpoint
+	// extraDemandKW, if set, adds to the step's electricity demand.
+	extraDemandKW func(time.Time) float64
+	uplink        uplink
 
-	hasRun                       bool
-	demand                       forecast.Demand // in the last run
+	lastRun, thisStep            means
 	importKWh, exportKWh, gasKWh float64
 }
 
-type namedDevice struct {
+// installedDevice is a device in its hub.
+type installedDevice struct {
 	device
-	name string
+	name     string
+	actuator actuator
 }
 
 func newPlant(h config.Hub, step time.Duration) *plant {
-	p := &plant{}
+	p := &plant{lastRun: newMeans(len(h.Devices)), thisStep: newMeans(len(h.Devices))}
 	for _, entry := range h.Devices {
 		d := kinds[entry.Type](entry, step)
-		p.devices = append(p.devices, namedDevice{device: d, name: entry.Name})
+		p.devices = append(p.devices, &installedDevice{device: d, name: entry.Name})
 		if adjustable, ok := d.(heater); ok {
 			p.heaters = append(p.heaters, adjustable)
 		}
@@ -39,30 +45,51 @@ func newPlant(h config.Hub, step time.Duration) *plant {
 	return p
 }
 
-// run plays a step, and returns the hub's draw from the feeder.
-func (p *plant) run(step forecast.Step, demand forecast.Demand) (netKW float64) {
-	p.followSetpoint(step)
-	p.runThermostat(demand.HeatKW)
+func (p *plant) receive(s wire.Setpoint, now time.Time) {
+	p.setpoint = s
 	for _, d := range p.devices {
-		if s, ok := d.device.(stateful); ok {
-			s.advance(step)
-		}
+		d.actuator.receive(s, d.name, now)
 	}
-	p.demand = demand
-	p.hasRun = true
-	return p.meter(demand.ElectricityKW, step.Hours())
 }
 
-// followSetpoint commands the devices by the setpoint, if it holds halfway through the step.
-// Without a setpoint, the sun is used and the thermostat alone does the rest.
-func (p *plant) followSetpoint(step forecast.Step) {
-	halfway := step.From.Add(step.To.Sub(step.From) / 2)
-	var commands map[string]wire.DeviceSetpoint
-	if p.setpoint.Holds(halfway) {
-		commands = p.setpoint.Devices
-	}
+func (p *plant) beginStep(step forecast.Step) {
+	p.thisStep.reset()
 	for _, d := range p.devices {
-		d.follow(commands[d.name], step)
+		if s, ok := d.device.(drifting); ok {
+			s.beginStep(step)
+		}
+	}
+}
+
+// run plays a part of a step. It cuts that part into stretches of constant powers: a stretch ends
+// when a delayed command takes effect, or when a device reaches a limit.
+func (p *plant) run(step forecast.Step, demand forecast.Demand, from, until time.Time) {
+	if p.extraDemandKW != nil {
+		demand.ElectricityKW += p.extraDemandKW(from)
+	}
+	for from.Before(until) {
+		end := until
+		for _, d := range p.devices {
+			end = d.actuator.steadyUntil(from, end)
+		}
+		p.followCommands(step, from, end)
+		p.runThermostat(demand.HeatKW)
+		p.balanceMeter(demand.ElectricityKW)
+		end = p.firstLimit(from, end)
+		p.advance(step, demand, end.Sub(from).Hours())
+		from = end
+	}
+}
+
+// followCommands commands the devices by the setpoint, if it holds halfway between two times.
+// Without a setpoint, the sun is used and the thermostat alone does the rest.
+func (p *plant) followCommands(step forecast.Step, from, until time.Time) {
+	halfway := from.Add(until.Sub(from) / 2)
+	for _, d := range p.devices {
+		if point, ok := d.device.(chargePoint); ok {
+			point.setClock(from)
+		}
+		d.follow(d.actuator.command(halfway), step)
 	}
 }
 
@@ -77,39 +104,51 @@ func (p *plant) runThermostat(demandKW float64) {
 	}
 }
 
-// meter adds some hours at the present powers to the counters, and returns the hub's draw.
-func (p *plant) meter(demandKW, hours float64) (netKW float64) {
-	netKW = demandKW
+// balanceMeter lets the devices that watch the hub's meter bring it to zero, as far as they can.
+func (p *plant) balanceMeter(demandKW float64) {
 	for _, d := range p.devices {
-		netKW -= d.electricKW()
-		p.gasKWh += d.gasKW() * hours
+		if watcher, ok := d.device.(meterWatcher); ok {
+			watcher.cover(p.drawKW(demandKW))
+		}
 	}
-	p.importKWh += max(netKW, 0) * hours
-	p.exportKWh += max(-netKW, 0) * hours
-	return netKW
 }
 
-// report returns what the hub sends. Powers are means over the last run, and unknown before the first.
-func (p *plant) report(now time.Time) wire.State {
-	state := wire.State{
-		Time:          now,
-		ElectricityKW: wire.Number{Value: p.demand.ElectricityKW, Known: p.hasRun},
-		HeatKW:        wire.Number{Value: p.demand.HeatKW, Known: p.hasRun},
-		Counters: wire.Counters{
-			ImportKWh: wire.Known(p.importKWh),
-			ExportKWh: wire.Known(p.exportKWh),
-			GasKWh:    wire.Known(p.gasKWh),
-		},
-		Devices: map[string]wire.DeviceState{},
-	}
+// drawKW returns the hub's draw from the feeder at the devices' present powers.
+func (p *plant) drawKW(demandKW float64) float64 {
+	kw := demandKW
 	for _, d := range p.devices {
-		reported := d.report()
-		if !p.hasRun {
-			reported.ElectricKW.Known = false
-			reported.HeatKW.Known = false
-			reported.AvailableKW.Known = false
-		}
-		state.Devices[d.name] = reported
+		kw -= d.electricKW()
 	}
-	return state
+	return kw
+}
+
+// firstLimit returns when the first device reaches a limit at its present powers, or until if
+// that is earlier.
+func (p *plant) firstLimit(from, until time.Time) time.Time {
+	hours := math.Inf(1)
+	for _, d := range p.devices {
+		if l, ok := d.device.(limited); ok {
+			hours = min(hours, l.hoursToLimit())
+		}
+	}
+	if hours >= until.Sub(from).Hours() {
+		return until
+	}
+	lasts := time.Duration(math.Ceil(hours * float64(time.Hour)))
+	return earlier(from.Add(lasts), until)
+}
+
+// advance lets some hours pass at the present powers.
+func (p *plant) advance(step forecast.Step, demand forecast.Demand, hours float64) {
+	drawKW := p.drawKW(demand.ElectricityKW)
+	p.importKWh += max(drawKW, 0) * hours
+	p.exportKWh += max(-drawKW, 0) * hours
+	for _, d := range p.devices {
+		p.gasKWh += d.gasKW() * hours
+		if s, ok := d.device.(stateful); ok {
+			s.advance(step, hours)
+		}
+	}
+	p.lastRun.add(hours, demand, drawKW, p.devices)
+	p.thisStep.add(hours, demand, drawKW, p.devices)
 }

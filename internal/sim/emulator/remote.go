@@ -19,6 +19,10 @@ const clientSuffixLength = 8
 
 // Remote plays a site's hubs over MQTT: in real time with Follow, or as the daemon's clock with Drive.
 type Remote struct {
+	// StepsOnly makes Drive a simulator that knows nothing of corrections. It sends no tick within
+	// a step, and pays no heed to when a setpoint was issued.
+	StepsOnly bool
+
 	community *community.Community
 	errors    ForecastErrors
 	topics    wire.Topics

@@ -38,8 +38,22 @@ func (r *Remote) Drive(ctx context.Context, span Span, progress func(time.Time))
 	return err
 }
 
-// driveStep gets setpoints from the daemon, and runs the hubs until the setpoints or the span end.
+// driveStep gets setpoints from the daemon, and plays the hubs until the setpoints or the span end.
 func (r *Remote) driveStep(ctx context.Context, span Span) error {
+	exchange := func() error { return r.exchange(ctx) }
+	if err := exchange(); err != nil {
+		return err
+	}
+	var pace Pace
+	if !slices.ContainsFunc(r.played, r.lacksCorrections) {
+		pace = PaceFor(r.community.Site.Correct)
+	}
+	setpoint := r.hubs.plants[r.played[0]].setpoint
+	return r.hubs.PlayStep(span.Clip(setpoint.ValidUntil), pace, exchange)
+}
+
+// exchange sends a tick, and fails unless the daemon answers it.
+func (r *Remote) exchange(ctx context.Context) error {
 	answered, err := r.tick(ctx, giveUpAfter)
 	if err != nil {
 		return err
@@ -48,11 +62,10 @@ func (r *Remote) driveStep(ctx context.Context, span Span) error {
 		return fmt.Errorf("no setpoints came for %s; the daemon must run the same site with --clock external, "+
 			"and its log says why a plan failed", r.hubs.now.Format(time.RFC3339))
 	}
-	setpoint := r.hubs.plants[r.played[0]].setpoint
-	return r.hubs.Run(span.Clip(setpoint.ValidUntil))
+	return nil
 }
 
-// tick sends the states and the time, and waits until each hub that is played has a setpoint.
+// tick sends the states and the time, and waits until each hub that is played has its answer.
 func (r *Remote) tick(ctx context.Context, timeout time.Duration) (answered bool, err error) {
 	deadline := time.NewTimer(timeout)
 	defer deadline.Stop()
@@ -81,7 +94,7 @@ func (r *Remote) tick(ctx context.Context, timeout time.Duration) (answered bool
 			}
 		case m := <-r.link.Messages():
 			r.receive(m)
-			if !slices.ContainsFunc(r.played, r.lacksSetpoint) {
+			if !slices.ContainsFunc(r.played, r.lacksAnswer) {
 				return true, nil
 			}
 			send = r.daemonOnline && r.isStatus(m)
@@ -95,4 +108,15 @@ func (r *Remote) sendTick() error {
 	return errors.Join(reportErr, ignoreOffline(clockErr))
 }
 
-func (r *Remote) lacksSetpoint(hub int) bool { return !r.hubs.plants[hub].setpoint.Holds(r.hubs.now) }
+// lacksCorrections reports whether ticks within a step are of no use to a hub. A daemon that does
+// not say when its setpoints were issued answers no such tick.
+func (r *Remote) lacksCorrections(hub int) bool {
+	return r.StepsOnly || r.hubs.plants[hub].setpoint.Issued.IsZero()
+}
+
+// lacksAnswer reports whether a hub still waits for the setpoint of the present tick.
+func (r *Remote) lacksAnswer(hub int) bool {
+	setpoint := r.hubs.plants[hub].setpoint
+	outdated := !r.lacksCorrections(hub) && setpoint.Issued.Before(r.hubs.now)
+	return outdated || !setpoint.Holds(r.hubs.now)
+}

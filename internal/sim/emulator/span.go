@@ -10,12 +10,7 @@ import (
 type Span struct{ From, To time.Time }
 
 // Clip returns t, or the span's end if that comes first.
-func (s Span) Clip(t time.Time) time.Time {
-	if t.After(s.To) {
-		return s.To
-	}
-	return t
-}
+func (s Span) Clip(t time.Time) time.Time { return earlier(t, s.To) }
 
 // Check finds out beforehand whether the site's files reach over the span, and over its last second.
 func (s Span) Check(c *community.Community) error {

@@ -12,9 +12,10 @@ import (
 // stateSpace is a linear device, whose states follow from its powers and the weather.
 type stateSpace struct {
 	freeOutputs
-	states   []config.State
-	values   []float64     // of the states
-	siteStep time.Duration // the time for which the states' coefficients are given
+	states      []config.State
+	values      []float64     // of the states
+	atStepStart []float64     // their values when the step began
+	siteStep    time.Duration // the time for which the states' coefficients are given
 }
 
 func newStateSpace(c config.Device, step time.Duration) device {
@@ -25,12 +26,14 @@ func newStateSpace(c config.Device, step time.Duration) device {
 	return d
 }
 
-// advance takes each state a share of the way to its next value: the step's share of the site's step.
-func (d *stateSpace) advance(step forecast.Step) {
-	before := slices.Clone(d.values)
+func (d *stateSpace) beginStep(forecast.Step) { d.atStepStart = slices.Clone(d.values) }
+
+// advance takes each state a share of the way from its value at the step's start to its next value:
+// the hours' share of the site's step.
+func (d *stateSpace) advance(step forecast.Step, hours float64) {
 	for i, state := range d.states {
-		next := d.evaluate(state.Next, before, step)
-		d.values[i] += (next - before[i]) * step.Hours() / d.siteStep.Hours()
+		next := d.evaluate(state.Next, d.atStepStart, step)
+		d.values[i] += (next - d.atStepStart[i]) * hours / d.siteStep.Hours()
 	}
 }
 

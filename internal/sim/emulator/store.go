@@ -14,14 +14,19 @@ type store struct {
 	singleOutput
 	spec      config.Device
 	storedKWh float64
+	// standingLossKW follows from the energy at the step's start, and holds through the step.
+	standingLossKW float64
 }
 
-type battery struct{ store }
+type battery struct {
+	store
+	selfConsumes bool
+}
 
 type heatStore struct{ store }
 
 func newBattery(c config.Device, _ time.Duration) device {
-	return &battery{newStore(c, singleOutput{electricPerKW: 1})}
+	return &battery{store: newStore(c, singleOutput{electricPerKW: 1})}
 }
 
 func newHeatStore(c config.Device, _ time.Duration) device {
@@ -32,35 +37,81 @@ func newStore(c config.Device, output singleOutput) store {
 	return store{singleOutput: output, spec: c, storedKWh: c.SOC.Start * c.CapacityKWh}
 }
 
-func (d *battery) follow(command wire.DeviceSetpoint, step forecast.Step) {
-	d.beginStep(step.Hours())
+// follow gives the commanded power. The mode counts only in a command without one.
+func (d *battery) follow(command wire.DeviceSetpoint, _ forecast.Step) {
+	d.selfConsumes = command.Mode == wire.SelfConsume && !command.ElectricKW.Known
+	d.keepToBand()
 	d.set(command.ElectricKW.Value)
 }
 
-func (d *heatStore) follow(command wire.DeviceSetpoint, step forecast.Step) {
-	d.beginStep(step.Hours())
+func (d *battery) cover(drawKW float64) {
+	if d.selfConsumes {
+		d.set(d.outputKW + drawKW)
+	}
+}
+
+func (d *heatStore) follow(command wire.DeviceSetpoint, _ forecast.Step) {
+	d.keepToBand()
 	d.set(command.HeatKW.Value)
 }
 
 func (*heatStore) turn() thermostatTurn { return storedHeatTurn }
 
-// beginStep takes off the step's standing loss, and limits the output to what keeps the store
-// within its band, as a battery's management does.
-func (d *store) beginStep(hours float64) {
-	spec := &d.spec
-	d.storedKWh *= math.Pow(spec.Retention, hours)
-	roomKWh := max(spec.SOC.Max*spec.CapacityKWh-d.storedKWh, 0)
-	reserveKWh := max(d.storedKWh-spec.SOC.Min*spec.CapacityKWh, 0)
-	d.lowestKW = -min(spec.MaxKW, roomKWh/spec.Efficiency/hours)
-	d.highestKW = min(spec.MaxKW, reserveKWh*spec.Efficiency/hours)
+func (d *store) beginStep(step forecast.Step) {
+	lostShare := 1 - math.Pow(d.spec.Retention, step.Hours())
+	d.standingLossKW = d.storedKWh * lostShare / step.Hours()
 }
 
-func (d *store) advance(step forecast.Step) {
+// roomKWh and reserveKWh return the energy up to the band's top, and down to its bottom. Each is
+// negative beyond that edge.
+func (d *store) roomKWh() float64    { return d.spec.SOC.Max*d.spec.CapacityKWh - d.storedKWh }
+func (d *store) reserveKWh() float64 { return d.storedKWh - d.spec.SOC.Min*d.spec.CapacityKWh }
+
+// keepToBand limits the output at the band's edges, as a battery's management does. A full store
+// takes only what makes up for its standing loss.
+func (d *store) keepToBand() {
+	switch {
+	case d.roomKWh() > negligibleKWh:
+		d.lowestKW = -d.spec.MaxKW
+	case d.roomKWh() >= -negligibleKWh:
+		d.lowestKW = -min(d.standingLossKW/d.spec.Efficiency, d.spec.MaxKW)
+	default:
+		d.lowestKW = 0
+	}
+	d.highestKW = 0
+	if d.reserveKWh() > negligibleKWh {
+		d.highestKW = d.spec.MaxKW
+	}
+}
+
+// gainKW returns how fast the stored energy rises.
+func (d *store) gainKW() float64 {
 	chargeKW := max(-d.outputKW, 0)
 	dischargeKW := max(d.outputKW, 0)
-	gainKW := chargeKW*d.spec.Efficiency - dischargeKW/d.spec.Efficiency
-	d.storedKWh = clamp(d.storedKWh+gainKW*step.Hours(), 0, d.spec.CapacityKWh)
+	return chargeKW*d.spec.Efficiency - dischargeKW/d.spec.Efficiency - d.standingLossKW
 }
+
+func (d *store) hoursToLimit() float64 {
+	gainKW := d.gainKW()
+	fills := gainKW > 0 && d.roomKWh() > negligibleKWh
+	sinksIntoBand := gainKW < 0 && d.roomKWh() < -negligibleKWh
+	switch {
+	case fills || sinksIntoBand:
+		return d.roomKWh() / gainKW
+	case d.outputKW > 0:
+		return d.reserveKWh() / -gainKW
+	default:
+		return math.Inf(1)
+	}
+}
+
+func (d *store) advance(_ forecast.Step, hours float64) {
+	// The clock counts whole nanoseconds, which could otherwise carry a store past the band's top.
+	highestKWh := d.storedKWh + max(d.roomKWh(), 0)
+	d.storedKWh = clamp(d.storedKWh+d.gainKW()*hours, 0, min(highestKWh, d.spec.CapacityKWh))
+}
+
+func (d *store) ownCostPerHour() float64 { return d.spec.WearCost * max(d.outputKW, 0) }
 
 func (d *store) report() wire.DeviceState {
 	reported := d.singleOutput.report()

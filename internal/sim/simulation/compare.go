@@ -102,17 +102,17 @@ func (s Study) simulate(ctx context.Context, c *community.Community, variants []
 	return parallel.Try(len(variants), func(i int) error {
 		v := variants[i]
 		reached := s.Span.From
-		watch := func(now time.Time, state mpc.Checkpoint, books ledger.Books) {
+		watch := func(now time.Time, _ mpc.Checkpoint, books ledger.Books) {
 			v.addTrades(books)
-			v.addOwnCost(s.Span, now, state)
 			addProgress(now.Sub(reached))
 			reached = now
 		}
-		statements, err := Watch(ctx, c.Under(v.market), s.Span, s.Errors, watch)
+		result, err := Simulation{Span: s.Span, Errors: s.Errors, Watch: watch}.Run(ctx, c.Under(v.market))
 		if err != nil {
 			return fmt.Errorf("%s: %w", v.name, err)
 		}
-		v.statement = ledger.Total(statements, c.Site.Timezone)
+		v.statement = ledger.Total(result.Statements, c.Site.Timezone)
+		v.ownCost = result.OwnCost
 		return nil
 	})
 }

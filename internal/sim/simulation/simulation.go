@@ -3,12 +3,15 @@
 package simulation
 
 import (
+	"cmp"
 	"context"
 	"time"
 
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/clearing/plan"
 	"github.com/peerwatt/peerwatt/internal/model/community"
 	"github.com/peerwatt/peerwatt/internal/sim/emulator"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 	"github.com/peerwatt/peerwatt/mpc"
 )
 
@@ -37,50 +40,69 @@ func Watch(
 	forecastErrors emulator.ForecastErrors,
 	watch Watcher,
 ) ([]ledger.Statement, error) {
-	if err := c.CheckModelled(); err != nil {
-		return nil, err
-	}
-	if err := span.Check(c); err != nil {
-		return nil, err
-	}
-	controller := mpc.New(c)
-	hubs := emulator.New(c, span.From, forecastErrors)
-
-	var statements []ledger.Statement
-	now := span.From
-	for now.Before(span.To) {
-		observe(c, hubs, controller)
-		out, err := controller.Step(ctx, now)
-		if err != nil {
-			return nil, err
-		}
-		watch(now, controller.Checkpoint(), out.Books)
-		statements = append(statements, out.Statements()...)
-
-		for name, setpoint := range controller.Setpoints() {
-			hubs.Command(c.HubIndex(name), setpoint)
-		}
-		now = span.Clip(controller.Next())
-		if err := hubs.Run(now); err != nil {
-			return nil, err
-		}
-	}
-
-	observe(c, hubs, controller)
-	books, err := controller.Close(ctx, now)
-	watch(now, controller.Checkpoint(), books)
-	return append(statements, books.Statements()...), err
+	result, err := Simulation{Span: span, Errors: forecastErrors, Watch: watch}.Run(ctx, c)
+	return result.Statements, err
 }
 
-// observe hands the emulator's measurements to the controller.
-func observe(c *community.Community, hubs *emulator.Emulator, controller *mpc.Controller) {
-	for h, state := range hubs.States() {
-		// Observe's errors point to wrong wiring or units, which an emulated hub does not have.
-		_ = controller.Observe(c.Hubs[h].Name, state)
+// Simulation says how to run a site. Each field but Span is optional.
+type Simulation struct {
+	Span   emulator.Span
+	Errors emulator.ForecastErrors
+	Watch  Watcher
+	// WatchPlayed is called at the end of each step. It gets the step's plan, with what the devices
+	// really did in place of the planned operations.
+	WatchPlayed func(plan.Step)
+
+	// The other fields make a harness for tests of the controller.
+
+	// Truth is the site that the hubs play, in place of the controller's. It has the same hubs and
+	// devices, in the same order.
+	Truth         *community.Community
+	Imperfections emulator.Imperfections
+	// TickEvery spaces the ticks within a step evenly, in place of the emulator's own pace.
+	TickEvery time.Duration
+	// WatchTick is called at each tick, also at a step's start.
+	WatchTick func(Tick)
+}
+
+// Tick is a moment at which the hubs have reported and got their setpoints. Its maps are indexed
+// by the hubs' names.
+type Tick struct {
+	Time time.Time
+	// Setpoints hold from now on.
+	Setpoints map[string]wire.Setpoint
+	// States and DrawKW are true, whatever was reported. Their powers are means since the last tick.
+	States map[string]wire.State
+	DrawKW map[string]float64
+}
+
+// Result is what a simulation brings. Its amounts are in the site's currency.
+type Result struct {
+	// Statements has one for each period. The last is settled early if the span ends within it.
+	Statements []ledger.Statement
+	// OwnCost is the wear less the utility of all devices.
+	OwnCost float64
+}
+
+// Run simulates a site.
+func (s Simulation) Run(ctx context.Context, c *community.Community) (Result, error) {
+	truth := cmp.Or(s.Truth, c)
+	if err := c.CheckModelled(); err != nil {
+		return Result{}, err
 	}
-	feeder := c.Site.Feeder
-	learnsFeederLoad := feeder != nil && feeder.LoadFactor != nil && feeder.LoadFactor.Learn
-	if learnsFeederLoad {
-		controller.ObserveFeeder(hubs.Feeder())
+	if err := s.Span.Check(truth); err != nil {
+		return Result{}, err
 	}
+	hubs := emulator.New(truth, s.Span.From, s.Errors)
+	if err := hubs.Impair(s.Imperfections); err != nil {
+		return Result{}, err
+	}
+	l := &loop{Simulation: s, community: c, controller: mpc.New(c), hubs: hubs}
+	for hubs.Now().Before(s.Span.To) {
+		if err := l.step(ctx); err != nil {
+			return Result{}, err
+		}
+	}
+	err := l.finish(ctx)
+	return l.result, err
 }

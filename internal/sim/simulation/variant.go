@@ -3,15 +3,11 @@ package simulation
 import (
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
 	"github.com/peerwatt/peerwatt/internal/model/community"
-	"github.com/peerwatt/peerwatt/internal/model/hub"
 	"github.com/peerwatt/peerwatt/internal/model/tariff"
-	"github.com/peerwatt/peerwatt/internal/sim/emulator"
-	"github.com/peerwatt/peerwatt/mpc"
 )
 
 // variant is one run of a study: a market, and the totals of the site's simulation under that market.
@@ -88,18 +84,6 @@ func (v *variant) addTrades(books ledger.Books) {
 			v.boughtKWh[booking.Hubs[trade.Buyer].Name] += trade.KW * booking.Hours()
 			v.boughtKWh[booking.Hubs[trade.Seller].Name] -= trade.KW * booking.Hours()
 		}
-	}
-}
-
-// addOwnCost adds the planned own cost of the step that begins now, as far as that step lies in the span.
-func (v *variant) addOwnCost(span emulator.Span, now time.Time, state mpc.Checkpoint) {
-	step := state.Current
-	if step == nil || !now.Before(span.To) {
-		return
-	}
-	hours := span.Clip(step.To).Sub(now).Hours()
-	for _, h := range step.Hubs {
-		v.ownCost += hub.OwnCost(h.Planned) * hours
 	}
 }
 
