@@ -79,6 +79,7 @@ func TestARestartAtEveryStepChangesNoStatement(t *testing.T) {
 			site = testsite.WithSessions(site, seed)
 		}
 		c, dir, e := testsite.Parse(t, site), t.TempDir(), emulator.ForecastErrors{Size: 0.2, Seed: seed}
+		c.Site.Correct = 0 // the loop below has no ticks within a step
 		span := emulator.Span{From: midnight.Add(-2 * time.Hour), To: midnight.Add(46 * time.Hour)}
 		hubs := emulator.New(c, span.From, e)
 		for now := span.From; !now.After(span.To); now = now.Add(c.Site.Step) {
