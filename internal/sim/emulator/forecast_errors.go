@@ -27,7 +27,11 @@ func heatSignal(hub int) int        { return 2*hub + 2 }
 
 // apply turns a step's forecast into its truth.
 func (e ForecastErrors) apply(step *forecast.Step) {
-	step.Irradiance *= e.factor(sunSignal, step.From)
+	sunFactor := e.factor(sunSignal, step.From)
+	step.Irradiance *= sunFactor
+	for roof := range step.RoofIrradiance {
+		step.RoofIrradiance[roof] *= sunFactor
+	}
 	for h := range step.Hubs {
 		step.Hubs[h].ElectricityKW *= e.factor(electricitySignal(h), step.From)
 		step.Hubs[h].HeatKW *= e.factor(heatSignal(h), step.From)
