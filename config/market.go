@@ -17,6 +17,9 @@ type Market struct {
 	NetworkCost string
 	// Clearing is the method that clears a horizon: central, admm or proximal.
 	Clearing string
+	// Settlement says which trades are billed: metered, the best match of what the meters show, or
+	// planned, the plan's trades as far as the meters bear them out. An empty one means metered.
+	Settlement string
 	// UnboundedPrices (trade_price.bounded: false) lets trade prices leave the band between
 	// the retailer's sell and buy price.
 	UnboundedPrices bool
@@ -67,6 +70,9 @@ const (
 	centralClearing  = "central"
 	defaultLookahead = "expected"
 
+	meteredSettlement = "metered"
+	plannedSettlement = "planned"
+
 	// The profit policy's levels are evenly spaced, and include both ends of their range.
 	minLevels     = 2
 	defaultLevels = 51
@@ -79,8 +85,12 @@ var (
 
 	marketKeys = []string{
 		"tariff", "network_cost", "clearing", "trade_price", "lookahead", "trading", "pairs", "grid_price",
+		"settlement",
 	}
 )
+
+// SharesOnMeters reports whether trades are matched on the meters, whatever was planned.
+func (m Market) SharesOnMeters() bool { return m.Settlement != plannedSettlement }
 
 // SetTariff replaces the tariff policy by one written as POLICY[:VALUE].
 func (m *Market) SetTariff(text string) error {
@@ -145,6 +155,7 @@ func readMarket(o object) Market {
 		Levels:      tariffKeys.get("levels").integer(defaultLevels),
 		NetworkCost: o.get("network_cost").choice("none", "none", "losses", "imports"),
 		Clearing:    o.get("clearing").choice(centralClearing, clearingMethods...),
+		Settlement:  o.get("settlement").choice(meteredSettlement, meteredSettlement, plannedSettlement),
 		Lookahead:   readLookahead(o.get("lookahead")),
 	}
 	if tariff.Named(policy).NeedsValue() {

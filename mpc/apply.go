@@ -57,6 +57,11 @@ func (c *Controller) plannedStep(from time.Time) *plan.Step {
 // command makes a step the present one, whose setpoints go out.
 func (c *Controller) command(step plan.Step) {
 	s := &c.state
+	// An agent's ledger has only its own hub, and so nothing to share.
+	step.Shared = s.Agent == "" && c.community.Site.Market.SharesOnMeters()
+	if step.Shared {
+		c.ledger.SetRates(step.From, s.Rates)
+	}
 	s.Current = c.startMetering(step)
 	// Counting steps since 1970 keeps the sequence rising even without a ledger.
 	stepsSince1970 := step.To.Unix()/int64(c.calendar.step.Seconds()) - 1
@@ -108,6 +113,8 @@ func (c *Controller) planAlone(ctx context.Context, from time.Time) (plan.Step, 
 
 // bridgeGap meters any time without setpoints that ends at until, so that every period gets its
 // statement. It returns notes about that time, and none if there was no gap.
+//
+// Nothing is shared in these steps. They are long, so noon would be matched with night.
 func (c *Controller) bridgeGap(until time.Time) (notes []string) {
 	from := c.meters.OpenUntil()
 	if from.IsZero() || !from.Before(until) {
@@ -137,7 +144,11 @@ func (c *Controller) Withdraw() {
 	if s.Current == nil {
 		return
 	}
-	c.meters.Withdraw("in some steps the setpoints could not be sent, so nothing was traded")
+	consequence := "nothing was traded"
+	if s.Current.Shared {
+		consequence = "the hubs ran without a plan"
+	}
+	c.meters.Withdraw("in some steps the setpoints could not be sent, so " + consequence)
 	c.estimates.withdraw(s.Current)
 	s.Current = nil
 	s.ReplanAt = s.Until

@@ -37,7 +37,7 @@ func (l *Ledger) UpdateAccounts(now time.Time) { l.addToAccounts(l.meters.Finish
 func (l *Ledger) addToAccounts(steps []metering.Step) {
 	for _, step := range steps {
 		if !step.Planned.Hubs[ownHub].Alone {
-			l.account(step.Planned.PeriodStart).add(bookMetered(l.community, step), step.Hubs[ownHub].HasGasCounter)
+			l.account(step.Planned.PeriodStart).add(bookHubs(step), step.Hubs[ownHub].HasGasCounter)
 		}
 	}
 	l.meters.TakeReadings() // the coordinator keeps them

@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"context"
 	"slices"
 	"time"
 
@@ -17,6 +18,9 @@ type Booking struct {
 	plan.Terms
 	Hubs   []BookedHub
 	Trades []Trade
+	// Shared is set if the trades were matched on both registers of the meters. Otherwise they are
+	// planned trades, which count against each hub's net energy.
+	Shared bool
 	// Flow is the AC flow of the metered draws. Only a new booking can have one.
 	Flow *grid.Flow
 }
@@ -27,6 +31,8 @@ type BookedHub struct {
 	Demand       forecast.Demand
 	PlannedNetKW float64
 	Metered      trade.Meter
+	// PassedKW is what the hub bought in a shared step only to sell it on.
+	PassedKW float64
 	// Baseline is what the meters would have shown without trading: the baseline's setpoints,
 	// replayed on the measured demand and sun.
 	Baseline trade.Meter
@@ -48,32 +54,11 @@ type BookedHub struct {
 	shiftKW float64
 }
 
-// Trade is what one hub bought from another in a step.
-type Trade struct {
-	plan.Trade
-	KW    float64 // as delivered
-	Price float64 // per kWh; set by settling, if KW is above zero
-}
-
 // BaselineNetKW returns the draw from the feeder without trading.
 func (b BookedHub) BaselineNetKW() float64 { return b.Baseline.NetKW() - b.shiftKW }
 
 // CompareStart orders the booking's start against a time, for a binary search.
 func (b Booking) CompareStart(t time.Time) int { return b.From.Compare(t) }
-
-// Retail returns each hub's business with its retailer.
-func (b Booking) Retail() []trade.Meter {
-	boughtKW := make([]float64, len(b.Hubs))
-	for _, t := range b.Trades {
-		boughtKW[t.Buyer] += t.KW
-		boughtKW[t.Seller] -= t.KW
-	}
-	retail := make([]trade.Meter, len(b.Hubs))
-	for h, booked := range b.Hubs {
-		retail[h] = booked.Metered.Retail(boughtKW[h])
-	}
-	return retail
-}
 
 // AsPlanned books a step as if everything had gone to plan.
 func AsPlanned(step plan.Step) Booking {
@@ -97,15 +82,21 @@ func AsPlanned(step plan.Step) Booking {
 }
 
 // bookMetered books a step as the meters show it.
-func bookMetered(c *community.Community, step metering.Step) Booking {
+func (l *Ledger) bookMetered(ctx context.Context, step metering.Step) Booking {
+	b := bookHubs(step)
+	l.bookTrades(ctx, &b, step)
+	b.raisePrices(step.Planned)
+	b.measureLosses(l.community, step.LoadFactor)
+	return b
+}
+
+// bookHubs books the hubs' energy, without any trades.
+func bookHubs(step metering.Step) Booking {
 	b := Booking{Terms: step.Planned.Terms}
 	b.Notes = step.Notes
 	for h, planned := range step.Planned.Hubs {
 		b.Hubs = append(b.Hubs, bookHub(planned, step.Hubs[h], b.Hours()))
 	}
-	b.deliver(step.Planned.Trades)
-	b.raisePrices(step.Planned)
-	b.measureLosses(c, step.LoadFactor)
 	return b
 }
 
@@ -134,28 +125,6 @@ func bookHub(planned plan.Hub, flowed metering.Hub, hours float64) BookedHub {
 		b.Guessed = flowed.Guessed
 	}
 	return b
-}
-
-// deliver books the planned trades, shrunk to what the meters bear out.
-func (b *Booking) deliver(trades []plan.Trade) {
-	netKW := make([]float64, len(b.Hubs))
-	for h, booked := range b.Hubs {
-		netKW[h] = booked.Metered.NetKW()
-	}
-	planned := make([]trade.Trade, len(trades))
-	for i, t := range trades {
-		planned[i] = trade.Trade{Buyer: t.Buyer, Seller: t.Seller, KW: t.PlannedKW}
-	}
-	// The delivered trades keep their order, but lack those that shrank to nothing.
-	delivered := trade.Deliver(planned, netKW)
-	for _, t := range trades {
-		booked := Trade{Trade: t}
-		if len(delivered) > 0 && delivered[0].Buyer == t.Buyer && delivered[0].Seller == t.Seller {
-			booked.KW = delivered[0].KW
-			delivered = delivered[1:]
-		}
-		b.Trades = append(b.Trades, booked)
-	}
 }
 
 // raisePrices applies the prices that rise with what flowed: a quadratic tariff, and the grid

@@ -21,6 +21,8 @@ import (
 type Pending struct {
 	// TariffsUntil is the end of the last tariff period that was closed.
 	TariffsUntil time.Time `json:"tariffs_until"`
+	// Rates holds the rates that open steps are to be shared at, the earliest first.
+	Rates []datedRates `json:"rates,omitempty"`
 	// Orders is kept by a coordinator of private hubs, and Accounts by their agents.
 	Orders   []orderCount `json:"orders,omitempty"`
 	Accounts []account    `json:"accounts,omitempty"`
@@ -79,21 +81,21 @@ func (l *Ledger) Pending() Pending { return l.pending }
 // Book books the steps that are ready, and settles the periods that have ended.
 // After an error, the next call tries again.
 func (l *Ledger) Book(ctx context.Context, now time.Time) (Books, error) {
-	books := l.book(l.meters.FinishReady(now))
+	books := l.book(ctx, l.meters.FinishReady(now))
 	finishedUntil := l.meters.FinishedUntil(now)
 	return l.settle(ctx, books, func(end time.Time) bool { return !end.After(finishedUntil) })
 }
 
 // Close books everything up to now, without waiting for readings, and settles it.
 func (l *Ledger) Close(ctx context.Context, now time.Time) (Books, error) {
-	books := l.book(l.meters.Close(now))
+	books := l.book(ctx, l.meters.Close(now))
 	return l.settle(ctx, books, func(time.Time) bool { return true })
 }
 
-func (l *Ledger) book(steps []metering.Step) Books {
+func (l *Ledger) book(ctx context.Context, steps []metering.Step) Books {
 	books := Books{Readings: l.meters.TakeReadings(), Samples: l.meters.TakeSamples()}
 	for _, step := range steps {
-		booking := bookMetered(l.community, step)
+		booking := l.bookMetered(ctx, step)
 		l.countOrders(step.Planned)
 		books.Bookings = append(books.Bookings, booking)
 		booking.Flow = nil // too large to keep for a whole period

@@ -13,11 +13,15 @@ import (
 
 // readBookings returns the booked steps that start within a span of time, with their hubs and trades.
 func readBookings(ctx context.Context, tx *sql.Tx, from, to time.Time) ([]ledger.Booking, error) {
-	steps, err := readSteps(ctx, tx, from, to)
+	version, err := readVersion(ctx, tx)
 	if err != nil {
 		return nil, err
 	}
-	if err := readHubs(ctx, tx, from, to, steps); err != nil {
+	steps, err := readSteps(ctx, tx, version, from, to)
+	if err != nil {
+		return nil, err
+	}
+	if err := readHubs(ctx, tx, version, from, to, steps); err != nil {
 		return nil, err
 	}
 	if err := readTrades(ctx, tx, from, to, steps); err != nil {
@@ -27,8 +31,9 @@ func readBookings(ctx context.Context, tx *sql.Tx, from, to time.Time) ([]ledger
 }
 
 // readSteps returns bookings without their hubs and trades, the earliest first.
-func readSteps(ctx context.Context, tx *sql.Tx, from, to time.Time) ([]ledger.Booking, error) {
-	const query = `SELECT start, until, tariff_end, period_end, buy, sell, gas, loss_kw, baseline_loss_kw, notes
+func readSteps(ctx context.Context, tx *sql.Tx, version int, from, to time.Time) ([]ledger.Booking, error) {
+	query := `SELECT start, until, tariff_end, period_end, buy, sell, gas, loss_kw, baseline_loss_kw, notes,
+		` + selectAdded(addedToSteps, version) + `
 		FROM steps WHERE start >= ? AND start < ? ORDER BY start`
 	var steps []ledger.Booking
 	err := forEachRow(ctx, tx, query, from, to, func(rows *sql.Rows) error {
@@ -37,6 +42,7 @@ func readSteps(ctx context.Context, tx *sql.Tx, from, to time.Time) ([]ledger.Bo
 		err := rows.Scan(
 			scanTime(&step.From), scanTime(&step.To), scanTime(&step.TariffEnd), scanTime(&step.PeriodEnd),
 			&step.Buy, &step.Sell, &step.Gas, &step.LossKW, &step.BaselineLossKW, &notes,
+			&step.Shared,
 		)
 		if err != nil {
 			return err
@@ -51,12 +57,12 @@ func readSteps(ctx context.Context, tx *sql.Tx, from, to time.Time) ([]ledger.Bo
 }
 
 // readHubs adds the hubs to the steps that readSteps has returned for the same span.
-func readHubs(ctx context.Context, tx *sql.Tx, from, to time.Time, steps []ledger.Booking) error {
-	const query = `SELECT start, hub, electricity_kw, heat_kw, planned_net_kw,
+func readHubs(ctx context.Context, tx *sql.Tx, version int, from, to time.Time, steps []ledger.Booking) error {
+	query := `SELECT start, hub, electricity_kw, heat_kw, planned_net_kw,
 		import_kw, export_kw, gas_kw,
 		baseline_import_kw, baseline_export_kw, baseline_gas_kw,
 		late_import_kw, late_export_kw, late_gas_kw,
-		estimated, guessed, adjustment
+		estimated, guessed, ` + selectAdded(addedToHubSteps, version) + `
 		FROM hub_steps JOIN steps USING (start) WHERE start >= ? AND start < ? ORDER BY start, position`
 	return forEachRow(ctx, tx, query, from, to, func(rows *sql.Rows) error {
 		var start time.Time
@@ -66,7 +72,7 @@ func readHubs(ctx context.Context, tx *sql.Tx, from, to time.Time, steps []ledge
 			&hub.Metered.ImportKW, &hub.Metered.ExportKW, &hub.Metered.GasKW,
 			&hub.Baseline.ImportKW, &hub.Baseline.ExportKW, &hub.Baseline.GasKW,
 			&hub.Late.ImportKW, &hub.Late.ExportKW, &hub.Late.GasKW,
-			&hub.Estimated, &hub.Guessed, &hub.Adjustment,
+			&hub.Estimated, &hub.Guessed, &hub.Adjustment, &hub.PassedKW,
 		)
 		if err != nil {
 			return err

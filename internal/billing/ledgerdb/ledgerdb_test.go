@@ -128,11 +128,14 @@ func TestARestartAtEveryStepChangesNoForecast(t *testing.T) {
 	}
 }
 
+// releasedVersions counts the formats that a release has written.
+const releasedVersions = 2
+
 // Each file is a dump of the street's ledger at 03:00, as a release wrote it. None
 // may ever change.
 func TestEveryReleasedVersionOpensWhole(t *testing.T) {
 	c := testsite.Parse(t, street)
-	for v := range migrations {
+	for v := range releasedVersions {
 		dir := t.TempDir()
 		db := must(sql.Open("sqlite", filepath.Join(dir, FileName)))
 		if _, err := db.Exec(string(must(os.ReadFile(fmt.Sprintf("testdata/version-%d.sql", v+1))))); err != nil || db.Close() != nil {

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	_ "embed"
 	"fmt"
+	"strings"
 
 	"github.com/peerwatt/peerwatt/config"
 )
@@ -14,11 +15,43 @@ var (
 	schema string
 	//go:embed version-2.sql
 	version2 string
+	//go:embed version-3.sql
+	version3 string
 )
 
 // migrations[v] turns a ledger of version v into one of version v+1, and an empty file has version 0.
 // A migration that has been released never changes.
-var migrations = []string{schema, version2}
+var migrations = []string{schema, version2, version3}
+
+// addedColumn is a column that a migration has added.
+type addedColumn struct {
+	name    string
+	version int    // the first that has it
+	initial string // its default, in SQL
+}
+
+// These are the added columns of the tables steps and hub_steps, in the order in which they are read.
+var (
+	addedToSteps    = []addedColumn{{name: "shared", version: 3, initial: "0"}}
+	addedToHubSteps = []addedColumn{
+		{name: "adjustment", version: 2, initial: "0"},
+		{name: "passed_kw", version: 3, initial: "0"},
+	}
+)
+
+// selectAdded lists added columns for a query. A reader cannot migrate, so a column that the
+// ledger's version lacks is read as its default.
+func selectAdded(columns []addedColumn, version int) string {
+	var list []string
+	for _, column := range columns {
+		if version >= column.version {
+			list = append(list, column.name)
+		} else {
+			list = append(list, column.initial)
+		}
+	}
+	return strings.Join(list, ", ")
+}
 
 // migrate brings the ledger to the latest version. It enters the site in a new ledger, and refuses
 // an existing ledger of another site.

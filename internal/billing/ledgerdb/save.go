@@ -70,17 +70,18 @@ func (w *writer) saveReadings(readings []metering.Reading) {
 // saveBooking leaves the prices of the trades NULL, as only their settlement sets them.
 func (w *writer) saveBooking(step ledger.Booking) {
 	start := formatTime(step.From)
-	w.exec("INSERT INTO steps VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+	w.exec("INSERT INTO steps VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
 		start, formatTime(step.To), formatTime(step.TariffEnd), formatTime(step.PeriodEnd),
-		step.Buy, step.Sell, step.Gas, step.LossKW, step.BaselineLossKW, strings.Join(step.Notes, "\n"))
+		step.Buy, step.Sell, step.Gas, step.LossKW, step.BaselineLossKW, strings.Join(step.Notes, "\n"),
+		step.Shared)
 
 	for position, hub := range step.Hubs {
-		w.exec("INSERT INTO hub_steps VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+		w.exec("INSERT INTO hub_steps VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
 			start, position, hub.Name, hub.Demand.ElectricityKW, hub.Demand.HeatKW, hub.PlannedNetKW,
 			hub.Metered.ImportKW, hub.Metered.ExportKW, hub.Metered.GasKW,
 			hub.Baseline.ImportKW, hub.Baseline.ExportKW, hub.Baseline.GasKW,
 			hub.Late.ImportKW, hub.Late.ExportKW, hub.Late.GasKW,
-			hub.Estimated, hub.Guessed, hub.Adjustment)
+			hub.Estimated, hub.Guessed, hub.Adjustment, hub.PassedKW)
 	}
 	for position, trade := range step.Trades {
 		buyer := step.Hubs[trade.Buyer].Name

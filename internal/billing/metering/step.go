@@ -24,6 +24,10 @@ type Step struct {
 type Hub struct {
 	Demand  forecast.Demand
 	Metered trade.Meter
+	// Shareable is the part of Metered's electricity that can be matched with other hubs'.
+	Shareable trade.Meter
+	// Absent is set for a hub outside the market whose counters say nothing of the step.
+	Absent bool
 	// Late is what late readings add to the estimates of earlier steps, as if it flowed in this one.
 	Late trade.Meter
 	// Estimated is set if the counters did not cover the step.
@@ -97,7 +101,32 @@ func (m *Meters) finishHub(open *openStep, planned plan.Hub) Hub {
 	h.Metered.ImportKW, h.Late.ImportKW = counted(importSignal, expected.ImportKW)
 	h.Metered.ExportKW, h.Late.ExportKW = counted(exportSignal, expected.ExportKW)
 	h.Metered.GasKW, h.Late.GasKW = counted(gasSignal, expected.GasKW)
+	h.Shareable, h.Absent = m.shareable(open, planned, h.Metered)
 	return h
+}
+
+// shareable returns the energy that a hub can have matched in a step.
+//
+// For a hub with counters, that is only what their readings cover: else a false forecast and a
+// silent meter would buy cheap energy. A hub that has never had counters is billed on estimates
+// in any case, and shares those while it is in the market.
+func (m *Meters) shareable(open *openStep, planned plan.Hub, metered trade.Meter) (shareable trade.Meter, absent bool) {
+	importKey := key(planned.Name, importSignal)
+	exportKey := key(planned.Name, exportSignal)
+	imported := open.Sums[importKey]
+	exported := open.Sums[exportKey]
+	if imported.Covered == 0 && exported.Covered == 0 {
+		hasCounters := m.state.Tracks[importKey] != nil || m.state.Tracks[exportKey] != nil
+		if hasCounters || planned.Alone {
+			return trade.Meter{}, planned.Alone
+		}
+		return trade.Steady(metered.NetKW(), 0), false
+	}
+	covered := trade.Meter{ImportKW: imported.KWh / open.Hours(), ExportKW: exported.KWh / open.Hours()}
+	if imported.Spread || exported.Spread { // the two registers may have run in different steps
+		return trade.Steady(covered.NetKW(), 0), false
+	}
+	return covered, false
 }
 
 // mean returns a hub's signal over the step. standInKW serves where no reading covers it. A

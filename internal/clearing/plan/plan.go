@@ -60,6 +60,9 @@ type Step struct {
 	Quadratic float64 `json:"quadratic,omitzero"`
 	Hubs      []Hub   `json:"hubs"`
 	Trades    []Trade `json:"trades,omitempty"`
+	// Shared is set if the step's trades are to be matched on the meters, whatever was planned. It
+	// is set when the step is commanded. Otherwise the planned trades shrink to what the meters show.
+	Shared bool `json:"shared,omitzero"`
 	// Agreement is set if the hubs solved for themselves.
 	Agreement wire.Agreement `json:"agreement,omitzero"`
 	// PeriodStart is set by an agent, from the coordinator's order.

@@ -44,7 +44,7 @@ func (m *Matcher) Match(netKW []float64, spread, negligibleKW float64, at time.T
 	turn := turnAt(at)
 	for _, flow := range transport(totalsKW(sellers), totalsKW(buyers), spread, bothRates) {
 		if flow.KW > negligibleKW {
-			trades = appendProRata(trades, buyers[flow.Buyer], sellers[flow.Seller], netKW, flow.KW, turn)
+			trades = appendProRata(trades, buyers[flow.Buyer], sellers[flow.Seller], netKW, netKW, flow.KW, turn)
 		}
 	}
 	return mergeByPair(trades)

@@ -21,15 +21,16 @@ func turnAt(at time.Time) int {
 }
 
 // appendProRata shares some power among buyers and sellers pro rata, and appends the trades.
+// The signs of importsKW and exportsKW, which are by hub, do not matter.
 //
 // Many partners help fair prices, but trades of all with all would grow with the square of the
 // hubs. So the power is cut into slices, and each hub trades only within the slices that it falls in.
-func appendProRata(trades []Trade, buyers, sellers side, netKW []float64, kw float64, turn int) []Trade {
+func appendProRata(trades []Trade, buyers, sellers side, importsKW, exportsKW []float64, kw float64, turn int) []Trade {
 	hubs := len(buyers.hubs) + len(sellers.hubs)
 	count := (hubs + hubsPerSlice - 1) / hubsPerSlice
 	sliceKW := kw / float64(count)
-	buyerSlices := buyers.cut(netKW, count)
-	sellerSlices := sellers.cut(netKW, count)
+	buyerSlices := buyers.cut(importsKW, count)
+	sellerSlices := sellers.cut(exportsKW, count)
 	for i := range count {
 		for _, buyer := range buyerSlices[i] {
 			for _, seller := range sellerSlices[(i+turn)%count] {
@@ -52,11 +53,11 @@ type portion struct {
 
 // cut lays the hubs' draws end to end on a line from 0 to count, and returns the hubs' portions
 // of each slice of length 1.
-func (s side) cut(netKW []float64, count int) [][]portion {
+func (s side) cut(drawsKW []float64, count int) [][]portion {
 	portions := make([][]portion, count)
 	from := 0.0
 	for _, h := range s.hubs {
-		to := from + math.Abs(netKW[h])/s.totalKW*float64(count)
+		to := from + math.Abs(drawsKW[h])/s.totalKW*float64(count)
 		for i := int(from); i < count && float64(i) < to; i++ {
 			overlap := min(to, float64(i+1)) - max(from, float64(i))
 			portions[i] = append(portions[i], portion{hub: h, share: overlap})

@@ -17,6 +17,21 @@ func Bought(n int, trades []Trade) []float64 {
 	return bought
 }
 
+// passedOn returns the lesser of each of n hubs' purchases and its sales, in kW.
+func passedOn(n int, trades []Trade) []float64 {
+	purchases := make([]float64, n)
+	sales := make([]float64, n)
+	for _, t := range trades {
+		purchases[t.Buyer] += t.KW
+		sales[t.Seller] += t.KW
+	}
+	passed := make([]float64, n)
+	for h := range passed {
+		passed[h] = min(purchases[h], sales[h])
+	}
+	return passed
+}
+
 // role is a hub's part in a trade. Its value is the sign of the hub's draw from the feeder.
 type role int
 

@@ -1,0 +1,65 @@
+package trade
+
+import (
+	"context"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// NegligibleKW is the power up to which a metered flow, or what trades leave of it, is rounding.
+const NegligibleKW = 1e-7
+
+// Sharing is the problem of matching one step's metered exports to other hubs' metered imports,
+// for the greatest gain. A kWh that a hub need not import gains the spread, and each trade costs
+// both sides' tariffs and the pair's preference cost.
+//
+// Both registers of a meter count, but no hub is matched with itself. Hubs on equal terms trade
+// the same share of their energy, as far as that rule allows.
+type Sharing struct {
+	// Meters holds the power that each hub can have matched.
+	Meters []Meter
+	// Spread is the retailer's buy price less its sell price.
+	Spread float64
+	// Rate returns the tariff per kWh that each of two different hubs pays on a trade between them.
+	Rate  func(a, b int) float64
+	Rules Rules
+	// At is the step's time, with which the partners change in a large community.
+	At time.Time
+}
+
+// Shared is the result of a Sharing.
+type Shared struct {
+	// Trades is sorted by buyer and seller.
+	Trades []Trade
+	// PassedKW is, by hub, the power that it bought only to sell it on. That power is on no meter.
+	PassedKW []float64
+}
+
+// Solve returns the trades that gain the most. It makes no trade that gains nothing.
+func (s Sharing) Solve(ctx context.Context) (Shared, error) {
+	none := Shared{PassedKW: make([]float64, len(s.Meters))}
+	switch {
+	case s.Spread <= 0 || s.totalKW(buying) <= NegligibleKW || s.totalKW(selling) <= NegligibleKW:
+		return none, nil
+	case s.Rules.Chains:
+		return s.solveByPairs(ctx)
+	default:
+		return Shared{Trades: s.solveByGroups(), PassedKW: none.PassedKW}, nil
+	}
+}
+
+// registersKW returns each hub's import for the buyers' role, and its export for the sellers'.
+func (s Sharing) registersKW(r role) []float64 {
+	registers := make([]float64, len(s.Meters))
+	for h, m := range s.Meters {
+		if r == buying {
+			registers[h] = m.ImportKW
+		} else {
+			registers[h] = m.ExportKW
+		}
+	}
+	return registers
+}
+
+func (s Sharing) totalKW(r role) float64 { return floats.Sum(s.registersKW(r)) }
