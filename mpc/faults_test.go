@@ -70,7 +70,8 @@ func TestAMissingHubDropsOutAndComesBack(t *testing.T) {
 		}
 	}
 	s := r.close(hour(7))
-	testenv.Near(t, "the traded energy", s.TradedKWh, 7*100+5*10, 0.001)
+	// The flat shares the six hours that its readings cover, missing or not.
+	testenv.Near(t, "the traded energy", s.TradedKWh, 7*100+6*10, 0.001)
 	if wantWarning(t, s, "hub flat has not reported since 2025-05-05T00:00:00Z"); !slices.Equal(missing, []int{3, 4}) {
 		t.Errorf("the flat is missing in the hours %v", missing)
 	}
@@ -163,16 +164,18 @@ func TestAChangedSiteKeepsTheBooksStraight(t *testing.T) {
 		r.meter("shop", hour(h), 200+100*h, 0)
 		books = books.Plus(r.step(hour(h)).Books)
 	}
-	booked, billed, traded := 0.0, 0.0, 0.0
+	var booked, billed, traded, energyCost float64
 	for _, p := range books.Tariffs {
 		booked += p.TariffPaid["shop"]
 	}
 	for _, s := range books.Statements() {
-		if billed, traded = billed+s.Hubs[1].TariffPaid, traded+s.TradedKWh; s.Hubs[1].EnergyCost != 0 {
-			t.Errorf("the change of meter is billed: %+v", s.Hubs[1])
-		}
+		billed += s.Hubs[1].TariffPaid
+		traded += s.TradedKWh
+		energyCost += s.Hubs[1].EnergyCost
 	}
-	if booked != 4 || billed != 4 || traded != 400 {
+	// No reading covers the hour in which the meter changed, so the retailer supplies its estimate.
+	testenv.Near(t, "the shop's energy", energyCost, 100*0.3, 1e-9)
+	if booked != 3 || billed != 3 || traded != 300 {
 		t.Errorf("the shop's tariffs are booked as %g and billed as %g, for %g kWh", booked, billed, traded)
 	}
 }

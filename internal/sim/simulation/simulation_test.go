@@ -112,9 +112,11 @@ func TestSoDoThoseWithFurtherDesigns(t *testing.T) {
 // With one plan for all the time, the meters must show it, whatever the devices and the rules.
 func TestFurtherDesignsAreBilledAsPlanned(t *testing.T) {
 	from := testenv.Time(t, "2025-05-04T22:00:00Z")
-	for seed := range *randomSites / 2 {
+	for run := range *randomSites {
+		seed := run / 2
 		c := testsite.Parse(t, testsite.WithDesigns(testsite.Random(seed), seed))
 		c.Site.Replan.Every = c.Site.Horizon
+		c.Site.Market.Settlement = []string{"planned", "metered"}[run%2]
 		outcome, err := mpc.Plan(t.Context(), c, from)
 		if err != nil {
 			t.Fatal(err)
@@ -127,10 +129,16 @@ func TestFurtherDesignsAreBilledAsPlanned(t *testing.T) {
 		if strings.Contains(fmt.Sprint(p.Warnings), "heat demand") || strings.Contains(fmt.Sprint(p.Warnings), "its minimum") {
 			continue // a thermostat or a store then acts by itself
 		}
+		var totalExcess float64
 		for h, bill := range statements[0].Hubs {
-			testenv.Near(t, fmt.Sprint(seed, ": the energy of ", bill.Name), bill.EnergyCost+bill.TariffPaid, p.Hubs[h].EnergyCost+p.Hubs[h].TariffPaid, 0.02)
+			excess := bill.EnergyCost + bill.TariffPaid - p.Hubs[h].EnergyCost - p.Hubs[h].TariffPaid
+			totalExcess += excess
+			if !c.Site.Market.SharesOnMeters() { // the meters' matching may settle a tie between hubs otherwise
+				testenv.Near(t, fmt.Sprint(seed, ": the energy of ", bill.Name, " beyond the plan"), excess, 0, 0.02)
+			}
 			testenv.Near(t, fmt.Sprint(seed, ": the baseline of ", bill.Name), bill.BaselineCost, p.Hubs[h].BaselineCost, 0.02)
 		}
+		testenv.Near(t, fmt.Sprint(seed, ": all hubs' energy beyond the plan"), totalExcess, 0, 0.03)
 	}
 }
 
