@@ -34,6 +34,9 @@ type Hub struct {
 	Timeout time.Duration
 	// Measurements (measure) are the hub's own, followed by its devices'.
 	Measurements []Measurement
+	// Unnetted (measure.netted: false) is set if the import and export counters count each phase
+	// apart, while the billing meter nets the phases.
+	Unnetted bool
 	// Commands (command) are the hub's own, followed by its devices'.
 	Commands []Command
 	// Keepalives (keepalive) keep the hub's devices publishing.
@@ -77,13 +80,15 @@ func (s *Site) readHub(v value, hubNames uniqueNames) Hub {
 		"name", "bus", "electricity", "heat", "devices", "connection",
 		"timeout", "measure", "command", "keepalive", "login",
 	)
+	measure := o.get("measure").object(slices.Concat(hubSignals, []string{"netted"})...)
 	hub := Hub{
 		Name:         hubNames.claim(o.need("name"), ""),
 		Bus:          o.get("bus").integer(0),
 		Electricity:  s.readSeries(o.get("electricity"), demandRole),
 		Heat:         s.readSeries(o.get("heat"), demandRole),
 		Timeout:      readTimeout(o.get("timeout"), max(hubTimeoutSteps*s.Step, minDefaultTimeout)),
-		Measurements: s.readMeasurements(o.get("measure"), "", hubSignals),
+		Measurements: s.readSignals(measure, "", hubSignals),
+		Unnetted:     !measure.get("netted").boolean(true),
 		Commands:     s.readCommands(o.get("command"), "", hubSetpoints),
 		Keepalives:   s.readKeepalives(o.get("keepalive")),
 	}
@@ -91,7 +96,7 @@ func (s *Site) readHub(v value, hubNames uniqueNames) Hub {
 	if s.Feeder != nil {
 		o.need("bus")
 	}
-	hub.Private = s.Market.Clearing != centralClearing && !slices.ContainsFunc(disclosingKeys, o.has)
+	hub.Private = s.Market.Clearing != centralClearing && !discloses(o, measure)
 	hub.Connection = readConnection(o.get("connection"), hub.Private)
 
 	deviceNames := uniqueNames{}
@@ -99,6 +104,15 @@ func (s *Site) readHub(v value, hubNames uniqueNames) Hub {
 		s.readDevice(item, &hub, deviceNames)
 	}
 	return hub
+}
+
+// discloses reports whether a hub has a key that a private hub leaves to its agent. The key
+// measure.netted is none, as it is the coordinator that bills the counters.
+func discloses(hub, measure object) bool {
+	onlyNetted := measure.has("netted") && len(measure.members) == 1
+	return slices.ContainsFunc(disclosingKeys, func(key string) bool {
+		return hub.has(key) && (key != "measure" || !onlyNetted)
+	})
 }
 
 func readConnection(v value, privateHub bool) *Connection {

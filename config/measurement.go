@@ -39,8 +39,12 @@ type Source struct {
 
 // readMeasurements reads a measure map, whose keys must be among signals.
 func (s *Site) readMeasurements(v value, device string, signals []string) []Measurement {
+	return s.readSignals(v.object(signals...), device, signals)
+}
+
+// readSignals reads the given signals of a measure map, which may have other keys too.
+func (s *Site) readSignals(o object, device string, signals []string) []Measurement {
 	var measurements []Measurement
-	o := v.object(signals...)
 	for _, signal := range signals {
 		m := Measurement{Device: device, Signal: signal}
 		for _, item := range o.get(signal).oneOrMore() {

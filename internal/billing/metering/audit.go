@@ -32,11 +32,17 @@ func (m *Meters) keepForAudit(reading Reading, before track, after *track) {
 func (m *Meters) TakeReadings() []Reading {
 	readings := m.state.Readings
 	m.state.Readings = nil
-	for k, t := range m.state.Tracks {
+	addLatest := func(hubName, counter string, t *track) {
 		if t.audited {
-			hubName, signal := splitKey(k)
-			readings = append(readings, Reading{Hub: hubName, Counter: signal, Time: t.Last, KWh: t.KWh})
+			readings = append(readings, Reading{Hub: hubName, Counter: counter, Time: t.Last, KWh: t.KWh})
 			t.audited = false
+		}
+	}
+	for k, t := range m.state.Tracks {
+		hubName, signal := splitKey(k)
+		addLatest(hubName, signal, t)
+		for i, p := range t.Parts {
+			addLatest(hubName, t.partName(signal, i), &p.track)
 		}
 	}
 	return readings

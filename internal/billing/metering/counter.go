@@ -1,7 +1,6 @@
 package metering
 
 import (
-	"math"
 	"time"
 )
 
@@ -23,8 +22,12 @@ type counter struct {
 	// Rise is when the counter last changed, and by how much. A counter that has stood still
 	// may be catching up with all of that time.
 	Rise point `json:"rise,omitzero"`
+	// KW is the mean power between the last accepted reading and the reading before it.
+	KW float64 `json:"kw,omitzero"`
 	// Stray is a reading that fell or leapt. Later readings tell what it meant.
 	Stray point `json:"stray,omitzero"`
+	// StrayMidnight is the midnight just before the stray, if a count from zero can have led there.
+	StrayMidnight time.Time `json:"stray_midnight,omitzero"`
 	// Credible is set if the stray is a leap within reason, and so better than an estimate.
 	Credible bool `json:"credible,omitzero"`
 	// ProvenKW is a high power that two readings have borne out.
@@ -33,6 +36,7 @@ type counter struct {
 	// counted since. The old count may yet come back.
 	BeforeReset   point   `json:"before_reset,omitzero"`
 	SinceResetKWh float64 `json:"since_reset_kwh,omitzero"`
+	restarts
 	// Assumed is the power that finished steps have estimated since the last reading.
 	Assumed span `json:"assumed,omitzero"`
 	// LateKWh is the energy by which later readings have shown such estimates to be short.
@@ -70,8 +74,10 @@ func (t *track) lastChange() point { return point{t.Rise.Time, t.KWh} }
 func (t *track) strays() bool { return !t.Stray.Time.IsZero() }
 
 // count takes a counter's reading. It returns the mean power since the last one, unless the
-// reading is the first or has strayed.
+// reading is the first or has strayed. Midnight is that of the zone of the reading's time.
 func (t *track) count(p point, b Bounds) (s span, ok bool) {
+	midnight := midnightBetween(t.Last, p.Time)
+	p.Time = p.Time.UTC()
 	if t.Last.IsZero() {
 		t.Last = p.Time
 		t.KWh = p.KWh
@@ -79,11 +85,23 @@ func (t *track) count(p point, b Bounds) (s span, ok bool) {
 		return span{}, false
 	}
 	last := t.last()
-	e := t.weigh(p, b)
+	e := t.weigh(p, midnight, b)
 	switch {
+	case e.hidesDailyRestart():
+		// No fall was seen, so the counter has to show again that it is a day's.
+		t.restarts = restarts{Midnight: midnight, Nights: 1}
+		return t.restart(t.zero(), p), true
+	case e.endsDayAfterLeap():
+		s = t.accept(last, t.Stray)
+		t.Stray = p
+		t.StrayMidnight = midnight
+		return s, true
+	case e.countsOnFromZero():
+		return e.acceptNewCount(), true
 	case e.oldCountIsBack():
 		from := point{last.Time, min(p.KWh, e.oldCountKWh)}
 		t.BeforeReset = point{}
+		t.restarts = restarts{}
 		return t.accept(from, p), true
 	case e.isOrdinaryRise():
 		return t.accept(last, p), true
@@ -96,12 +114,13 @@ func (t *track) count(p point, b Bounds) (s span, ok bool) {
 	case !e.followsStray:
 		t.Stray = p
 		t.Credible = p.follows(t.lastChange(), e.unlikelyKW)
+		t.StrayMidnight = time.Time{}
+		if e.mayBeNewCount() {
+			t.StrayMidnight = midnight
+		}
 		return span{}, false
 	case e.confirmsNewCount():
-		from := e.startOfNewCount()
-		t.BeforeReset = last
-		t.SinceResetKWh = 0
-		return t.accept(from, p), true
+		return e.acceptNewCount(), true
 	default:
 		return span{}, false // the stray is still unexplained
 	}
@@ -119,7 +138,9 @@ func (t *track) accept(from, to point) span {
 	}
 	t.Last = to.Time
 	t.KWh = to.KWh
+	t.KW = s.KW
 	t.Stray = point{}
+	t.StrayMidnight = time.Time{}
 	t.Credible = false
 	return s
 }
@@ -131,6 +152,10 @@ type evidence struct {
 	bounds  Bounds
 	// These are the hub's bounds, raised to what it has proven to draw.
 	likelyKW, unlikelyKW float64
+	// heavyKW is the most that a new count is taken to rise by.
+	heavyKW float64
+	// midnight lies between the last accepted reading and this one, or is zero.
+	midnight time.Time
 	// oldCountKWh is where the counter would stand without its latest reset.
 	oldCountKWh float64
 
@@ -140,22 +165,17 @@ type evidence struct {
 	strayLasted  bool // the reading follows the stray, which came acceptAfter ago or more
 }
 
-func (t *track) weigh(p point, b Bounds) evidence {
-	e := evidence{track: t, reading: p, bounds: b}
+func (t *track) weigh(p point, midnight time.Time, b Bounds) evidence {
+	e := evidence{track: t, reading: p, midnight: midnight, bounds: b}
 	e.likelyKW = min(max(b.LikelyKW, provenMargin*t.ProvenKW), b.ImpossibleKW)
 	e.unlikelyKW = max(b.UnlikelyKW, e.likelyKW)
+	e.heavyKW = max(e.likelyKW, wallboxKW)
 	e.oldCountKWh = t.BeforeReset.KWh + t.SinceResetKWh
 	e.strayLeapt = t.Stray.KWh > t.KWh
 	e.followsStray = p.follows(t.Stray, e.unlikelyKW)
 	e.aboveStray = t.strays() && p.KWh > t.Stray.KWh
 	e.strayLasted = e.followsStray && p.Time.Sub(t.Stray.Time) >= acceptAfter
 	return e
-}
-
-// oldCountIsBack reports whether the latest reset was only a long glitch.
-func (e evidence) oldCountIsBack() bool {
-	nearerOldCount := math.Abs(e.reading.KWh-e.oldCountKWh) < math.Abs(e.reading.KWh-e.track.KWh)
-	return nearerOldCount && e.reading.follows(e.track.BeforeReset, e.likelyKW)
 }
 
 // isOrdinaryRise reports whether a likely power explains the reading. Time alone does not make
@@ -166,7 +186,11 @@ func (e evidence) isOrdinaryRise() bool {
 }
 
 // isSmallStepBack reports whether the last accepted reading was a little too high, or came early.
+// A first fall that may be a restart is left for the next reading to explain.
 func (e evidence) isSmallStepBack() bool {
+	if !e.track.strays() && e.mayBeNewCount() {
+		return false
+	}
 	fallKWh := e.track.KWh - e.reading.KWh
 	withinLastRise := fallKWh <= max(e.track.Rise.KWh, digitKWh)
 	return fallKWh > 0 && withinLastRise && e.reading.KWh > e.track.KWh/2
@@ -194,12 +218,19 @@ func (e evidence) confirmsNewCount() bool {
 	return e.strayLasted || e.aboveStray && (e.strayLeapt || fellFar)
 }
 
-// startOfNewCount returns zero at the time of the last accepted reading, if the stray is within
-// easy reach of that. Otherwise it is another meter, and what came before the stray is unknown.
-func (e evidence) startOfNewCount() point {
-	zero := point{Time: e.track.Last}
-	if !e.strayLeapt && e.track.Stray.follows(zero, e.bounds.LikelyKW/2) {
-		return zero
+// acceptNewCount counts from zero, if the stray is within easy reach of that. Otherwise it is
+// another meter, and what came before the stray is unknown.
+func (e evidence) acceptNewCount() span {
+	t := e.track
+	from := t.Stray
+	if e.strayIsNearZero() {
+		from = t.zero()
 	}
-	return e.track.Stray
+	if t.fellAtMidnight() {
+		t.noteFall(t.StrayMidnight)
+	}
+	latestKW := e.reading.kwSince(t.Stray)
+	s := t.restart(from, e.reading)
+	t.KW = latestKW
+	return s
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/peerwatt/peerwatt/internal/model/hub"
+	"github.com/peerwatt/peerwatt/internal/transport/mapping"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
@@ -48,6 +49,9 @@ func Inspect(h *hub.Hub, s wire.State, bounds Bounds) Inspection {
 
 	s.Devices = maps.Clone(s.Devices)
 	for _, name := range slices.Sorted(maps.Keys(s.Devices)) {
+		if name == mapping.HubItself {
+			continue // these are the parts of counters, whose totals have been checked
+		}
 		i := slices.IndexFunc(h.Devices, func(d hub.Device) bool { return d.Name == name })
 		if i < 0 {
 			in.fail(fmt.Sprintf("the hub has no device %.100q", name))

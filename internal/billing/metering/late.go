@@ -9,7 +9,7 @@ func (t *track) assume(from, to time.Time, kw float64) {
 		return
 	}
 	assumed := &t.Assumed
-	kwh := assumed.KW*assumed.To.Sub(assumed.From).Hours() + kw*to.Sub(from).Hours()
+	kwh := assumed.kwh() + kw*to.Sub(from).Hours()
 	if assumed.From.IsZero() {
 		assumed.From = from
 	}

@@ -161,6 +161,7 @@ func (m *Meters) Close(now time.Time) []Step {
 func (m *Meters) finishWhile(ready func(*openStep) bool) []Step {
 	var steps []Step
 	for len(m.state.Open) > 0 && ready(m.state.Open[0]) {
+		m.stopWaiting(m.state.Open[0])
 		steps = append(steps, m.finish(m.state.Open[0]))
 		m.state.Open = slices.Delete(m.state.Open, 0, 1)
 	}

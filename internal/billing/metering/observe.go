@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/internal/model/community"
 	"github.com/peerwatt/peerwatt/internal/model/hub"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
@@ -22,11 +23,15 @@ func (m *Meters) Observe(h *hub.Hub, s wire.State, bounds Bounds) error {
 			m.observePower(h.Name, sunSignal+d.Name, s.Time, m.sun(h, i, s.Time, s.Devices[d.Name]))
 		}
 	}
-	return errors.Join(
-		m.observeCounter(h.Name, importSignal, s.Time, s.ImportKWh, bounds),
-		m.observeCounter(h.Name, exportSignal, s.Time, s.ExportKWh, bounds),
-		m.observeCounter(h.Name, gasSignal, s.Time, s.GasKWh, bounds),
+	err := errors.Join(
+		m.observeCounter(h.Name, importSignal, s, s.ImportKWh, bounds),
+		m.observeCounter(h.Name, exportSignal, s, s.ExportKWh, bounds),
+		m.observeCounter(h.Name, gasSignal, s, s.GasKWh, bounds),
 	)
+	if needsNetting(m.community, h.Name, importSignal) {
+		m.netAsFarAsRead(h.Name, s.Time)
+	}
+	return err
 }
 
 // ObserveFeeder takes the power that the feeder imports.
@@ -42,36 +47,48 @@ func (m *Meters) ObserveFeeder(at time.Time, importKW wire.Number) {
 	}
 }
 
+// track returns a signal's track, and starts one if there is none.
+func (m *Meters) track(hubName, signal string) *track {
+	k := key(hubName, signal)
+	if m.state.Tracks[k] == nil {
+		m.state.Tracks[k] = &track{counter: counter{Source: source(m.community, hubName, signal)}}
+	}
+	return m.state.Tracks[k]
+}
+
 // trackFor returns a signal's track, or nil if the reading is absent or not new.
 func (m *Meters) trackFor(hubName, signal string, at time.Time, reading wire.Number) *track {
 	if !reading.Known {
 		return nil
 	}
-	t := m.state.Tracks[key(hubName, signal)]
-	if t == nil {
-		t = &track{counter: counter{Source: source(m.community, hubName, signal)}}
-		m.state.Tracks[key(hubName, signal)] = t
+	if t := m.track(hubName, signal); t.isNew(at) {
 		return t
 	}
-	if !at.After(later(t.Last, t.Stray.Time)) {
-		return nil
+	return nil
+}
+
+// sourcesOf returns the mapping of one of a hub's own signals, if it has one.
+func sourcesOf(c *community.Community, hubName, signal string) []config.Source {
+	for _, m := range c.Site.Hubs[c.HubIndex(hubName)].Measurements {
+		if m.Device == "" && m.Signal == signal {
+			return m.Sources
+		}
 	}
-	return t
+	return nil
 }
 
 // source spells out the mapping of one of a hub's own signals. Readings under different
 // mappings cannot be compared.
 func source(c *community.Community, hubName, signal string) string {
 	var parts []string
-	for _, m := range c.Site.Hubs[c.HubIndex(hubName)].Measurements {
-		if m.Device != "" || m.Signal != signal {
-			continue
-		}
-		for _, s := range m.Sources {
-			parts = append(parts, fmt.Sprintf("%s %s %g", s.Topic, s.Path, s.Factor))
-		}
+	for _, s := range sourcesOf(c, hubName, signal) {
+		parts = append(parts, fmt.Sprintf("%s %s %g", s.Topic, s.Path, s.Factor))
 	}
-	return strings.Join(parts, " + ")
+	text := strings.Join(parts, " + ")
+	if needsNetting(c, hubName, signal) {
+		text += " unnetted"
+	}
+	return text
 }
 
 func (m *Meters) observePower(hubName, signal string, at time.Time, kw wire.Number) {
@@ -80,24 +97,53 @@ func (m *Meters) observePower(hubName, signal string, at time.Time, kw wire.Numb
 	}
 }
 
-func (m *Meters) observeCounter(hubName, signal string, at time.Time, kwh wire.Number, bounds Bounds) error {
-	t := m.trackFor(hubName, signal, at, kwh)
-	if t == nil {
+// observeCounter takes what a state says of one counter, whose total may be absent.
+func (m *Meters) observeCounter(hubName, signal string, s wire.State, total wire.Number, bounds Bounds) error {
+	reading := Reading{Hub: hubName, Counter: signal, Time: s.Time, KWh: total.Value}
+	parts := m.partReadings(hubName, signal, s, total)
+	if parts == nil && total.Known {
+		return m.observeWhole(reading, bounds)
+	}
+	if !slices.ContainsFunc(parts, isKnown) {
 		return nil
 	}
-	before := *t
-	if s, ok := t.count(point{at, kwh.Value}, bounds); ok {
-		m.spread(key(hubName, signal), s)
+	if len(m.track(hubName, signal).Parts) != len(parts) {
+		m.startParts(reading, len(parts), bounds)
 	}
-	m.keepForAudit(Reading{Hub: hubName, Counter: signal, Time: at, KWh: kwh.Value}, before, t)
+	return m.observeParts(hubName, signal, s.Time, parts, bounds)
+}
 
+func isKnown(n wire.Number) bool { return n.Known }
+
+// observeWhole takes the reading of a counter that is billed as it is read.
+func (m *Meters) observeWhole(reading Reading, bounds Bounds) error {
+	t := m.track(reading.Hub, reading.Counter)
+	if !t.isNew(reading.Time) {
+		return nil
+	}
+	if s, ok := m.count(t, reading, bounds); ok {
+		m.spread(key(reading.Hub, reading.Counter), s)
+	}
+	return t.fault(reading.Counter)
+}
+
+// count hands a reading to a counter's track, and keeps it if an audit needs it.
+func (m *Meters) count(t *track, reading Reading, bounds Bounds) (s span, ok bool) {
+	before := *t
+	s, ok = t.count(point{reading.Time.In(m.community.Site.Timezone), reading.KWh}, bounds)
+	m.keepForAudit(reading, before, t)
+	return s, ok
+}
+
+// fault says how a counter has strayed, if that is worth a warning.
+func (t *track) fault(name string) error {
 	switch {
-	case !t.strays() || t.Credible:
+	case !t.strays() || t.Credible || t.fellAtMidnight():
 		return nil
 	case t.Stray.KWh > t.KWh:
-		return fmt.Errorf("%s rose implausibly fast for this hub; check its unit", signal)
+		return fmt.Errorf("%s rose implausibly fast for this hub; check its unit", name)
 	default:
-		return fmt.Errorf("%s fell; later readings will tell a glitch from a reset", signal)
+		return fmt.Errorf("%s fell; later readings will tell a glitch from a reset", name)
 	}
 }
 

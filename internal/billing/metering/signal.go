@@ -39,6 +39,15 @@ type span struct {
 	From time.Time `json:"from"`
 	To   time.Time `json:"to"`
 	KW   float64   `json:"kw"`
+	// Spread is set for a piece of a span for which isSpread holds.
+	Spread bool `json:"spread,omitzero"`
+}
+
+func (s span) kwh() float64 { return s.KW * s.To.Sub(s.From).Hours() }
+
+// isSpread reports whether the span comes from readings much more than a step apart.
+func (s span) isSpread(siteStep time.Duration) bool {
+	return s.Spread || s.To.Sub(s.From) > siteStep*3/2
 }
 
 // overlap returns for how long the span lies between two times. It is negative if it lies apart.
@@ -50,7 +59,11 @@ func (s span) overlap(from, to time.Time) time.Duration {
 type track struct {
 	Last time.Time `json:"last"` // of the latest reading that was used
 	counter
+	derived
 }
+
+// isNew reports whether a reading's time is later than that of all before it.
+func (t *track) isNew(at time.Time) bool { return at.After(later(t.Last, t.Stray.Time)) }
 
 // sample takes a reading of power. It stands for the time since the last one, up to a limit.
 func (t *track) sample(at time.Time, kw float64, limit time.Duration) span {
@@ -83,7 +96,7 @@ func (o *openStep) add(s span, siteStep time.Duration) {
 	total := o.Sums[s.Key]
 	total.KWh += s.KW * overlap.Hours()
 	total.Covered += overlap
-	total.Spread = total.Spread || s.To.Sub(s.From) > siteStep*3/2
+	total.Spread = total.Spread || s.isSpread(siteStep)
 	o.Sums[s.Key] = total
 }
 

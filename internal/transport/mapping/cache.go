@@ -121,11 +121,11 @@ func (c *Cache) TakeUpdates(now time.Time) []wire.Report {
 	var reports []wire.Report
 	for _, sig := range c.changed {
 		if sig.heldUntil(now, c.site.Step) {
-			reports = append(reports, sig.report(now.Add(-changeLead)))
+			reports = append(reports, sig.report(now.Add(-changeLead), c.site.Step))
 		}
 		sig.total = sig.sum(now)
 		if sig.total.Known {
-			reports = append(reports, sig.report(now))
+			reports = append(reports, sig.report(now, c.site.Step))
 		}
 	}
 	c.changed = c.changed[:0]
@@ -142,7 +142,7 @@ func (c *Cache) RepeatUnchanged(now time.Time) []wire.Report {
 		}
 		sig.total = sig.sum(now)
 		if sig.total.Known {
-			reports = append(reports, sig.report(now))
+			reports = append(reports, sig.report(now, c.site.Step))
 		}
 	}
 	return reports

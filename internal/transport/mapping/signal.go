@@ -43,6 +43,8 @@ type reading struct {
 	retained bool
 	// fault says why the message held no value.
 	fault error
+	// reportedAt is when it was last reported as a part of a summed counter.
+	reportedAt time.Time
 }
 
 // fresh reports whether the source's value still counts. A value of unknown age
@@ -111,13 +113,16 @@ func (s *signal) sum(now time.Time) wire.Number {
 }
 
 // report returns the signal's total as a report for a time, and notes that time.
-func (s *signal) report(at time.Time) wire.Report {
+func (s *signal) report(at time.Time, step time.Duration) wire.Report {
 	s.reportedAt = at
 	if s.hub == noHub {
 		return wire.Report{Kind: wire.FeederReport, State: wire.State{Time: at}, FeederImportKW: s.total}
 	}
 	report := wire.Report{Kind: wire.HubReport, Hub: s.hub, State: wire.State{Time: at}}
 	report.Set(s.device, s.name, s.total)
+	if s.isSummedCounter() {
+		s.addParts(&report, step)
+	}
 	return report
 }
 
