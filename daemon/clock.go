@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/peerwatt/peerwatt/internal/transport/mqtt"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
 )
 
 // clock is real time, which tests replace.
@@ -27,6 +28,8 @@ type pace interface {
 	// timer delivers when onTimer is due. It is nil while nothing is waited for.
 	timer() <-chan time.Time
 	onTimer(ctx context.Context) error
+	// stamp returns setpoints as they are to be sent.
+	stamp(setpoints map[string]wire.Setpoint) map[string]wire.Setpoint
 	// onConnect follows each new connection to the broker.
 	onConnect()
 	// onMessage takes a state, a tick or a mapped topic's message.
@@ -35,7 +38,7 @@ type pace interface {
 
 func (r *runner) setPace() {
 	if r.ExternalClock {
-		r.pace = &lockstep{runner: r, heard: map[string]time.Time{}}
+		r.pace = &lockstep{runner: r, heard: map[string]time.Time{}, skipsTicks: map[string]bool{}}
 	} else {
 		r.pace = &wallClock{runner: r}
 	}

@@ -52,7 +52,7 @@ var examples = map[string]example{
 			{"N/PORTAL/grid/30/Ac/Energy/Forward", `{"value":936.5}`}, {"N/PORTAL/grid/30/Ac/Energy/Reverse", `{"value":12}`},
 		},
 		logged: []string{"soc=0.5 ", "electric_kw=-0.5 ", "electricity_kw=1.25 ", "import_kwh=936.5 "},
-		sent:   []string{"R/PORTAL/keepalive \n", `AcPowerSetPoint {"value": 1500}`}, safe: []string{`AcPowerSetPoint {"value": 0}`},
+		sent:   []string{"R/PORTAL/keepalive \n", `AcPowerSetPoint {"value": 1250}`}, safe: []string{`AcPowerSetPoint {"value": 0}`},
 	},
 	"evcc": {
 		messages: [][2]string{

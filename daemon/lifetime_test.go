@@ -30,6 +30,7 @@ func TestARestartResumesThePlanAndThePeriod(t *testing.T) {
 
 	stop = r.start(longer)
 	r.tick("00:30:00")
+	r.timer(stateWait)() // no state comes with this tick
 	r.wantSetpoint("00:00:00", 2)
 	r.state("01:00:00", 108, 0.7)
 	r.tick("01:00:00")

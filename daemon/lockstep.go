@@ -22,11 +22,15 @@ const (
 type lockstep struct {
 	*runner
 	tick time.Time // the latest
+	// answered is the latest tick that no longer waits for states.
+	answered time.Time
 	// early holds the messages that are stamped later than the latest tick, or not at all.
 	early      []earlyMessage
 	earlyBytes int
 	// heard holds the time of each hub's latest state.
 	heard map[string]time.Time
+	// skipsTicks holds the hubs that sent no state for the last tick within a step.
+	skipsTicks map[string]bool
 	// stateTimer is set while a tick waits for the hubs' states.
 	stateTimer <-chan time.Time
 }
@@ -44,11 +48,23 @@ func (l *lockstep) timer() <-chan time.Time { return l.stateTimer }
 
 func (l *lockstep) onConnect() {}
 
+// stamp marks setpoints as the answer to the latest tick.
+func (l *lockstep) stamp(setpoints map[string]wire.Setpoint) map[string]wire.Setpoint {
+	stamped := map[string]wire.Setpoint{}
+	for hub, s := range setpoints {
+		s.Issued = l.answered
+		stamped[hub] = s
+	}
+	return stamped
+}
+
 func (l *lockstep) waiting() bool { return l.stateTimer != nil }
 
 func (l *lockstep) onTimer(ctx context.Context) error {
-	for _, name := range l.awaited() {
-		l.faults.add("hub "+name, errors.New("no state came with a tick, so the step went on without it"))
+	if l.stepDue(l.tick) {
+		for _, name := range l.awaited() {
+			l.faults.add("hub "+name, errors.New("no state came with a tick, so the step went on without it"))
+		}
 	}
 	return l.answer(ctx)
 }
@@ -105,7 +121,8 @@ func (l *lockstep) onTick(ctx context.Context, topic string, now time.Time) erro
 
 	l.tick = now
 	l.useEarlyMessages()
-	if l.stepDue(now) && len(l.awaited()) > 0 {
+	isNew := l.stepDue(now) || now.After(l.answered)
+	if isNew && len(l.awaited()) > 0 {
 		l.stateTimer = l.clock.After(stateWait)
 		return nil
 	}
@@ -141,19 +158,29 @@ func (l *lockstep) use(m mqtt.Message) {
 	}
 	l.link.RecordReport(m.Topic, report)
 	l.observe(report)
-	if report.Kind == wire.HubReport && report.Time.After(l.heard[report.Hub]) {
-		l.heard[report.Hub] = report.Time
+	if report.Kind != wire.HubReport || !report.Time.After(l.heard[report.Hub]) {
+		return
+	}
+	l.heard[report.Hub] = report.Time
+	if report.Time.After(l.controller.Began()) && !l.stepDue(report.Time) { // it may have come after the answer
+		l.skipsTicks[report.Hub] = false
 	}
 }
 
 // awaited names the hubs whose states the latest tick still waits for. It does not wait for hubs
-// that are already missing, nor for mapped ones, which know nothing of ticks.
+// that are already missing, nor for mapped ones, which know nothing of ticks. Within a step it
+// waits only for a correction, and only for the hubs that sent a state for the last such tick.
 func (l *lockstep) awaited() []string {
+	withinStep := !l.stepDue(l.tick)
+	if withinStep && l.community.Site.Correct == 0 {
+		return nil
+	}
 	var names []string
 	for _, h := range l.community.Site.Hubs {
 		mapped := len(h.Measurements) > 0
 		missing := slices.Contains(l.controller.Missing(), h.Name)
-		if !mapped && !missing && !l.heard[h.Name].Equal(l.tick) {
+		skips := withinStep && l.skipsTicks[h.Name]
+		if !mapped && !missing && !skips && !l.heard[h.Name].Equal(l.tick) {
 			names = append(names, h.Name)
 		}
 	}
@@ -164,8 +191,17 @@ func (l *lockstep) awaited() []string {
 func (l *lockstep) answer(ctx context.Context) error {
 	l.stateTimer = nil
 	l.observe(l.link.TakeUpdates(l.tick)...)
+	isNew := l.tick.After(l.answered)
+	l.answered = l.tick
 	if l.stepDue(l.tick) {
 		return l.step(ctx, l.tick)
+	}
+	if isNew {
+		for _, h := range l.community.Hubs {
+			l.skipsTicks[h.Name] = !l.heard[h.Name].Equal(l.tick)
+		}
+		l.repeatUnchanged(l.tick)
+		l.correct(l.tick)
 	}
 	l.periodicTasks(ctx)
 	return nil

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"time"
 
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
@@ -37,11 +38,24 @@ func (r *runner) command(setpoints map[string]wire.Setpoint) {
 	if r.DryRun {
 		return
 	}
-	published, err := r.link.Command(setpoints, r.pace.now)
+	published, err := r.link.Command(r.pace.stamp(setpoints), r.pace.now)
 	if published {
 		r.journal.notePublished()
 	}
 	r.faults.sending("sending the setpoints", err)
+}
+
+// correct adjusts the running step to the latest measurements, and returns the hubs whose
+// setpoints have changed. It waits until the step's own setpoints may go out.
+func (r *runner) correct(now time.Time) (changed []string) {
+	if !r.journal.phase.onRecord() || r.role.holdsBack() || !r.role.inCommand() || !r.link.Online() {
+		return nil
+	}
+	changed = r.controller.Correct(now)
+	if changed != nil {
+		r.monitor.Corrections.Inc()
+	}
+	return changed
 }
 
 // announce passes on the books that have been saved.

@@ -67,6 +67,7 @@ type controller interface {
 	Observe(hub string, s wire.State) error
 	ObserveFeeder(s wire.FeederState)
 	Step(ctx context.Context, now time.Time) (mpc.Output, error)
+	Correct(now time.Time) (changed []string)
 	Next() time.Time
 	Began() time.Time
 	Setpoints() map[string]wire.Setpoint

@@ -33,6 +33,10 @@ func (w *wallClock) now() time.Time {
 
 func (w *wallClock) timer() <-chan time.Time { return w.wake }
 
+func (w *wallClock) stamp(setpoints map[string]wire.Setpoint) map[string]wire.Setpoint {
+	return setpoints
+}
+
 func (w *wallClock) onConnect() {
 	if w.wake == nil {
 		w.wake = w.clock.After(stateWait)
@@ -46,18 +50,35 @@ func (w *wallClock) onTimer(ctx context.Context) error {
 		}
 	}
 	now := w.now()
-	if !now.IsZero() && w.stepDue(now) {
+	switch {
+	case now.IsZero():
+	case w.stepDue(now):
 		if err := w.step(ctx, now); err != nil {
 			return err
 		}
+	default:
+		w.sendCorrections(now)
 	}
 	// Never sleeping long also catches a clock that is set.
 	sleep := periodicEvery
+	if every := w.community.Site.Correct; every > 0 {
+		sleep = min(sleep, every)
+	}
 	if !now.IsZero() && !w.beforeFirstStep() {
 		sleep = min(sleep, w.controller.Next().Sub(w.now()))
 	}
 	w.wake = w.clock.After(sleep)
 	return nil
+}
+
+// sendCorrections commands the hubs whose setpoints have changed. Bills do not wait for
+// corrections, so nothing is recorded first.
+func (w *wallClock) sendCorrections(now time.Time) {
+	changed := w.correct(now)
+	if changed == nil || w.DryRun {
+		return
+	}
+	w.faults.sending("sending a correction", w.link.CommandHubs(changed, w.controller.Setpoints(), w.now))
 }
 
 func (w *wallClock) onMessage(_ context.Context, m mqtt.Message) error {

@@ -49,6 +49,7 @@ func (a *Agent) Step(ctx context.Context, now time.Time) (out Output, err error)
 		return out, err
 	}
 	a.estimates.advance(from, s.Current)
+	a.carryMeasurements(from)
 	hadGap := a.bridgeGap(from) != nil
 	a.ledger.UpdateAccounts(now)
 	out.Samples = a.forecast.Learn(a.meters.TakeSamples())
@@ -69,6 +70,7 @@ func (a *Agent) Step(ctx context.Context, now time.Time) (out Output, err error)
 	step.From = from
 	s.Fallback = wire.Alone
 	a.command(step)
+	a.correctAtStart(from)
 	return out, nil
 }
 
@@ -125,7 +127,7 @@ func (a *Agent) holdsValidPlan() bool {
 // The warnings are those of a new plan.
 func (a *Agent) Follow(o wire.Order) (changed bool, warnings []string, err error) {
 	s := &a.state
-	warnings = a.adopt(o.Agreement)
+	warnings = a.adoptDraft(o.Agreement)
 	if o.Agreement.Plan.IsZero() || s.Current == nil {
 		return false, warnings, nil
 	}
@@ -134,6 +136,7 @@ func (a *Agent) Follow(o wire.Order) (changed bool, warnings []string, err error
 		return false, warnings, errors.New("the order is for a plan that the hub does not hold, so it runs alone")
 	}
 	if s.Current.Agreement.Equal(o.Agreement) {
+		a.running.hubs[ownHub].signal = o.Signal
 		return false, warnings, nil
 	}
 	if o.From.After(s.Current.From) { // the hub has run alone until then
@@ -151,11 +154,13 @@ func (a *Agent) Follow(o wire.Order) (changed bool, warnings []string, err error
 	s.Fallback = ""
 	a.meters.Amend(step)
 	a.estimates.followBaseline(s.Current)
+	a.correctAtStart(step.From)
+	a.running.hubs[ownHub].signal = o.Signal
 	return true, warnings, nil
 }
 
-// adopt makes the draft the hub's plan, if it is the one agreed on.
-func (a *Agent) adopt(agreed wire.Agreement) (warnings []string) {
+// adoptDraft makes the draft the hub's plan, if it is the one agreed on.
+func (a *Agent) adoptDraft(agreed wire.Agreement) (warnings []string) {
 	d := a.draft
 	if d == nil || !d.steps[0].From.Equal(agreed.Plan) {
 		return nil

@@ -57,7 +57,7 @@ func (a *Agent) propose(ctx context.Context, r wire.Round) (p *wire.Proposal, de
 
 // startDraft sets up the hub's subproblem for a round's horizon, at the coordinator's prices.
 func (a *Agent) startDraft(r wire.Round) error {
-	steps, warnings, err := a.forecast.Steps(r.Times)
+	steps, warnings, err := a.forecastSteps(r.Times)
 	if err != nil {
 		return err
 	}

@@ -24,6 +24,7 @@ step: 1h
 horizon: 6h
 replan: 3h
 settle: 6h
+correct: off
 prices: {buy: 0.3, sell: 0.1, gas: 0.1}
 weather: {irradiance: 400}
 feeder: {builtin: ieee33, load_factor: 0.1}

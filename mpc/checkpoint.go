@@ -81,6 +81,7 @@ func Resume(c *community.Community, from Checkpoint) *Controller {
 		meters:    meters,
 		ledger:    ledger.New(c, meters, from.Billing.Pending),
 		state:     s,
+		running:   newRunning(c),
 		estimates: restoreEstimates(c, from.Devices, from.DevicesAt),
 	}
 }

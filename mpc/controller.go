@@ -39,6 +39,7 @@ type Controller struct {
 
 	state     state
 	estimates *estimates
+	running   running
 	// warmStart lets a distributed clearing start from the last one's result.
 	warmStart admm.Memory
 	// revision is that of the feeds when the last plan was made. After a restart it is 0, as
@@ -82,6 +83,7 @@ func (c *Controller) Step(ctx context.Context, now time.Time) (out Output, err e
 
 	// Estimate the devices' states, and bill what the meters have delivered.
 	c.estimates.advance(from, c.state.Current)
+	c.carryMeasurements(from)
 	notes := c.bridgeGap(from)
 	var booksErr, planErr error
 	out.Books, booksErr = c.book(ctx, now)
@@ -101,9 +103,10 @@ func (c *Controller) Step(ctx context.Context, now time.Time) (out Output, err e
 		notes = append(notes, out.Plan.Warnings...)
 	}
 
-	// Apply the plan's present step.
+	// Apply the plan's present step. Correct goes on to adjust it until the next one.
 	notes = append(notes, c.community.Forecast.Estimates(from, c.state.Until)...)
 	applyErr := c.apply(ctx, from, planErr != nil, notes)
+	c.correctAtStart(from)
 	return out, errors.Join(planErr, applyErr, booksErr)
 }
 

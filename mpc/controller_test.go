@@ -125,7 +125,7 @@ hubs:
 - {name: a, electricity: 3, heat: 9, devices: [{type: pv, peak_kw: 10}, {type: heat_pump, max_kw: 6}, {type: boiler, max_kw: 9}]}`)
 	r.step(midnight)
 	got, err := json.Marshal(r.setpoint("a"))
-	const want = `{"sequence":485112,"valid_from":"2025-05-05T00:00:00Z","valid_until":"2025-05-05T01:00:00Z","net_kw":0,"devices":` +
+	const want = `{"sequence":485112,"valid_from":"2025-05-05T00:00:00Z","valid_until":"2025-05-05T01:00:00Z","issued":"2025-05-05T00:00:00Z","net_kw":0,"devices":` +
 		`{"boiler":{"heat_kw":3},"heat_pump":{"electric_kw":-2,"heat_kw":6},"pv":{"electric_kw":5,"limit_kw":5}}}`
 	if string(got) != want || err != nil {
 		t.Errorf("got %s and %v", got, err)

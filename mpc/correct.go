@@ -1,7 +1,178 @@
 package mpc
 
-import "time"
+import (
+	"math"
+	"slices"
+	"time"
 
-// Correct adjusts the running step's setpoints to the latest measurements, and returns the names
-// of the hubs whose setpoints have changed.
-func (c *Controller) Correct(time.Time) (changed []string) { return nil }
+	"github.com/peerwatt/peerwatt/forecast"
+	"github.com/peerwatt/peerwatt/internal/clearing/correction"
+	"github.com/peerwatt/peerwatt/internal/clearing/plan"
+	"github.com/peerwatt/peerwatt/internal/model/hub"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
+)
+
+const (
+	// A correction may come this share of its interval after the last, as timers are not exact.
+	punctualShare = 0.8
+	// leastDwell is the least time between two corrections that only save money.
+	leastDwell = 20 * time.Second
+	// A setpoint stays unless it should change by more than deadBandShare of its device's rating,
+	// and by more than deadBandKW.
+	deadBandShare = 0.005
+	deadBandKW    = 0.05
+	// exactKW is the dead band at a step's start, and where a limit binds.
+	exactKW = 0.005
+)
+
+// running is what the controller has gathered of the running step. None of it is recorded.
+type running struct {
+	hubs []runningHub
+	// declared holds the step's own series, before anything was learned or measured.
+	declared *forecast.Step
+	// checked is the time of the latest correction, and changed that of the latest one that
+	// changed a setpoint.
+	checked, changed time.Time
+	// signalled is when the private hubs' signals were last worked out.
+	signalled time.Time
+}
+
+type runningHub struct {
+	gauge *correction.Gauge
+	// These are the step's energies so far.
+	importKWh, exportKWh float64
+	// cut is set once a limit has held the hub back, until fresh measurements show otherwise.
+	cut bool
+	// signal is what the coordinator asks of a private hub, or what an agent has been asked.
+	signal *wire.Signal
+}
+
+// Correct adjusts the running step's setpoints to the latest measurements, if that is due. It
+// returns the names of the hubs whose setpoints have changed. Nothing needs to be recorded first.
+func (c *Controller) Correct(now time.Time) (changed []string) {
+	now = now.UTC()
+	step := c.state.Current
+	every := c.community.Site.Correct
+	if every == 0 || step == nil || !now.After(step.From) || !now.Before(step.To) {
+		return nil
+	}
+	if now.Sub(c.running.checked).Seconds() < punctualShare*every.Seconds() {
+		return nil
+	}
+	c.tally(now)
+	results := c.solve(now)
+	rested := now.Sub(c.running.changed) >= leastDwell
+	changed = c.adopt(now, results, func(r correction.Result, d hub.Device) float64 {
+		switch {
+		case r.Limited:
+			return exactKW
+		case rested:
+			return max(deadBandShare*d.RatingKW, deadBandKW)
+		}
+		return math.Inf(1)
+	})
+	if changed != nil {
+		c.running.changed = now
+	}
+	return changed
+}
+
+// correctAtStart fits a step's first setpoints to the latest measurements.
+func (c *Controller) correctAtStart(from time.Time) {
+	c.running.checked = from
+	c.running.changed = time.Time{}
+	c.running.signalled = time.Time{}
+	for h := range c.running.hubs {
+		each := &c.running.hubs[h]
+		each.importKWh = 0
+		each.exportKWh = 0
+		each.signal = nil
+	}
+	if c.state.Current == nil {
+		return
+	}
+	if c.community.Site.Correct > 0 {
+		c.adopt(from, c.solve(from), func(correction.Result, hub.Device) float64 { return exactKW })
+	}
+	for h, model := range c.community.Hubs {
+		if planned := c.state.Current.Hub(model); planned != nil {
+			c.noteCommanded(h, from, planned.Commanded())
+		}
+	}
+}
+
+// tally adds the time since the last correction to the step's energies.
+func (c *Controller) tally(now time.Time) {
+	step := c.state.Current
+	hours := now.Sub(latest(c.running.checked, step.From)).Hours()
+	c.running.checked = now
+	for h, model := range c.community.Hubs {
+		planned := step.Hub(model)
+		if planned == nil {
+			continue
+		}
+		each := &c.running.hubs[h]
+		netKW := planned.NetKW()
+		if present, measured := each.gauge.Present(now, expected(planned)); measured {
+			netKW = each.gauge.NetKW(now, present.Demand.ElectricityKW)
+		}
+		each.importKWh += max(netKW, 0) * hours
+		each.exportKWh += max(-netKW, 0) * hours
+	}
+}
+
+// adopt gives new setpoints to each hub whose result lies outside a dead band, in kW, and returns
+// their names.
+func (c *Controller) adopt(
+	now time.Time, results []correction.Result, deadBand func(correction.Result, hub.Device) float64,
+) (changed []string) {
+	before := c.state.Current
+	// Others may hold the step as it was, so it is replaced and never changed.
+	step := *before
+	step.Hubs = slices.Clone(step.Hubs)
+	for h, model := range c.community.Hubs {
+		planned := step.Hub(model)
+		result := results[h]
+		if planned == nil || !differs(model, planned, result, deadBand) {
+			continue
+		}
+		c.estimates.carryHub(h, now, before)
+		planned.Correction = &plan.Correction{Issued: now, NetKW: result.NetKW, Operations: result.Operations}
+		c.noteCommanded(h, now, result.Operations)
+		changed = append(changed, model.Name)
+	}
+	if changed != nil {
+		c.state.Current = &step
+	}
+	return changed
+}
+
+// differs reports whether a hub would do something else under a result than under its setpoints.
+func differs(
+	model *hub.Hub, planned *plan.Hub, r correction.Result, deadBand func(correction.Result, hub.Device) float64,
+) bool {
+	for i, op := range r.Operations {
+		d := model.Devices[i]
+		commanded := planned.Commanded()[i]
+		change := op.ElectricKW - commanded.ElectricKW
+		switch {
+		case d.Solar && !op.Curtailed && commanded.Curtailed:
+			change = max(change, 0) // a limit that the sun does not reach may stay
+		case d.Solar && !op.Curtailed:
+			change = 0 // it gives what it can
+		case d.Solar && !commanded.Curtailed:
+			change = r.SunKW[i] - op.ElectricKW
+		case d.Store && d.Electric: // some batteries follow the hub's draw, and not their own power
+			change = max(math.Abs(change), math.Abs(r.NetKW-planned.CommandedNetKW()))
+		}
+		if math.Abs(change) > deadBand(r, d) {
+			return true
+		}
+	}
+	return false
+}
+
+// noteCommanded tells those who follow a hub's readings what its devices are told from now on.
+func (c *Controller) noteCommanded(h int, now time.Time, operations []hub.Operation) {
+	c.running.hubs[h].gauge.Command(now, operations)
+}

@@ -35,6 +35,8 @@ type deviceID struct{ hub, device int }
 type deviceReports struct {
 	measured  time.Time // when its state last was
 	announced time.Time // when its session last was
+	// carried is when its setpoint last changed within a step. Its state has been carried to then.
+	carried time.Time
 	// refusedKWh is a session's count that was too high. Time alone does not make it right.
 	refusedKWh float64
 }
@@ -57,6 +59,7 @@ func (e *estimates) noteMeasured(id deviceID, at time.Time) {
 		e.firstMeasured = append(e.firstMeasured, id)
 	}
 	e.heard(id).measured = at
+	e.heard(id).carried = time.Time{}
 }
 
 // measureSOC takes a store's reading, if that is newer than the last. It reports false for a
@@ -118,12 +121,29 @@ func (e *estimates) estimate(id deviceID, at time.Time, commanded *plan.Step) hu
 		return state
 	}
 	planned := commanded.Hub(e.community.Hubs[id.hub])
-	from := latest(e.at, e.heard(id).measured)
+	from := latest(e.at, e.heard(id).measured, e.heard(id).carried)
 	until := earliest(at, commanded.To)
 	if planned == nil || !from.Before(until) {
 		return state
 	}
-	return e.model(id).Advance(state, planned.Planned[id.device], from, until)
+	return e.model(id).Advance(state, planned.Commanded()[id.device], from, until)
+}
+
+// hubAt returns the state of a hub's devices at a time, under the latest setpoints.
+func (e *estimates) hubAt(h int, at time.Time, commanded *plan.Step) hub.State {
+	state := make(hub.State, len(e.states[h]))
+	for i := range state {
+		state[i] = e.estimate(deviceID{h, i}, at, commanded)
+	}
+	return state
+}
+
+// carryHub carries a hub's estimates forward to the time at which its setpoints change.
+func (e *estimates) carryHub(h int, to time.Time, commanded *plan.Step) {
+	copy(e.states[h], e.hubAt(h, to, commanded))
+	for i := range e.reports[h] {
+		e.reports[h][i].carried = to
+	}
 }
 
 // followBaseline moves the baseline's devices to the end of a step.

@@ -12,6 +12,7 @@ type savedDevice struct {
 	SOC         float64   `json:"soc"`
 	BaselineSOC float64   `json:"baseline"`
 	Measured    time.Time `json:"measured,omitzero"`
+	Carried     time.Time `json:"carried,omitzero"`
 
 	// Values are those of an engine or a state-space device.
 	Values         []float64 `json:"values,omitempty"`
@@ -64,7 +65,10 @@ func (e *estimates) restore(id deviceID, saved savedDevice) {
 			DeliveredKWh: saved.BaselineKWh,
 		}
 		*e.heard(id) = deviceReports{measured: saved.Measured, announced: saved.Announced, refusedKWh: saved.RefusedKWh}
+	default:
+		return
 	}
+	e.heard(id).carried = saved.Carried
 }
 
 // save returns the estimates of the devices that have a state.
@@ -82,6 +86,7 @@ func (e *estimates) save() map[string]savedDevice {
 				SOC:            state.SOC,
 				BaselineSOC:    baseline.SOC,
 				Measured:       e.heard(id).measured,
+				Carried:        e.heard(id).carried,
 				Values:         state.Values,
 				BaselineValues: baseline.Values,
 				Session:        state.Session,

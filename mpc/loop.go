@@ -36,7 +36,7 @@ func loadModelled(site *config.Site) (*community.Community, error) {
 }
 
 // Loop is the daemon's controller in another program's hands. That program keeps the time: it
-// calls Measure with each reading, and Step whenever a step is due.
+// calls Measure with each reading, Step whenever a step is due, and Correct in between.
 //
 // A Loop keeps its books in memory. It is not safe for concurrent use.
 type Loop struct {
@@ -115,6 +115,21 @@ func (l *Loop) Step(ctx context.Context, now time.Time) (Result, error) {
 		result.Setpoints[hub] = plainSetpoint(s)
 	}
 	return result, err
+}
+
+// Correct adjusts the running step to the latest measurements, and returns the setpoints that have
+// changed, by hub. It does nothing sooner than the site's correct interval after the last time.
+func (l *Loop) Correct(now time.Time) map[string]Setpoint {
+	changed := map[string]Setpoint{}
+	if l.closed {
+		return changed
+	}
+	hubs := l.controller.Correct(now)
+	setpoints := l.controller.Setpoints()
+	for _, hub := range hubs {
+		changed[hub] = plainSetpoint(setpoints[hub])
+	}
+	return changed
 }
 
 // Plan returns the latest plan, with fair prices for its horizon alone.

@@ -52,7 +52,9 @@ type Setpoint struct {
 	Sequence int64
 	// The setpoint holds from ValidFrom until just before ValidUntil.
 	ValidFrom, ValidUntil time.Time
-	// NetKW is the draw from the feeder that the plan expects.
+	// Issued is when it was decided. A correction keeps the sequence and the validity.
+	Issued time.Time
+	// NetKW is the draw from the feeder that is expected.
 	NetKW float64
 	// Devices is by the devices' names.
 	Devices map[string]DeviceSetpoint
@@ -66,6 +68,8 @@ type DeviceSetpoint struct {
 	LimitKW *float64
 	// GasKW is set for a device whose gas does not follow from its output.
 	GasKW *float64
+	// Mode is for a battery that takes no power: "self-consume", "hold", "charge" or "discharge".
+	Mode string
 }
 
 func (m Measurement) state() wire.State {
@@ -136,6 +140,7 @@ func plainSetpoint(s wire.Setpoint) Setpoint {
 		Sequence:   s.Sequence,
 		ValidFrom:  s.ValidFrom,
 		ValidUntil: s.ValidUntil,
+		Issued:     s.Issued,
 		NetKW:      s.NetKW,
 		Devices:    map[string]DeviceSetpoint{},
 	}
@@ -145,6 +150,7 @@ func plainSetpoint(s wire.Setpoint) Setpoint {
 			HeatKW:     optional(d.HeatKW),
 			LimitKW:    optional(d.LimitKW),
 			GasKW:      optional(d.GasKW),
+			Mode:       string(d.Mode),
 		}
 	}
 	return plain

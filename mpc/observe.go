@@ -39,6 +39,7 @@ func (c *Controller) Observe(hubName string, s wire.State) error {
 	if alive && s.Time.After(c.state.Heard[hubName]) {
 		c.state.Heard[hubName] = s.Time
 	}
+	c.running.hubs[h].gauge.Observe(inspected.State, bounds.UnlikelyKW)
 	faults = append(faults, c.meters.Observe(model, inspected.State, bounds))
 	return errors.Join(faults...)
 }

@@ -36,7 +36,7 @@ func (c *Controller) replan(ctx context.Context, from time.Time) (*market.Outcom
 	tariffEnd := c.calendar.next(c.calendar.tariff, from)
 	replanAt := earliest(c.calendar.next(c.calendar.replan, from), tariffEnd)
 	revision := c.community.Forecast.Revision()
-	steps, forecastWarnings, err := c.forecast.Steps(c.calendar.horizon(from, replanAt))
+	steps, forecastWarnings, err := c.forecastSteps(c.calendar.horizon(from, replanAt))
 	if err != nil {
 		return nil, err
 	}

@@ -111,6 +111,7 @@ func (e *estimates) measureDelivered(id deviceID, at time.Time, kwh float64, com
 	}
 	state.DeliveredKWh = kwh
 	heard.measured = at
+	heard.carried = time.Time{}
 	heard.refusedKWh = 0
 	return true
 }

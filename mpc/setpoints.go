@@ -1,6 +1,7 @@
 package mpc
 
 import (
+	"math"
 	"slices"
 
 	"github.com/peerwatt/peerwatt/internal/clearing/plan"
@@ -20,11 +21,16 @@ func (c *Controller) Setpoints() map[string]wire.Setpoint {
 		if h < 0 || planned.Private != nil || c.community.Hubs[h].Private {
 			continue
 		}
+		issued := step.From
+		if planned.Correction != nil {
+			issued = planned.Correction.Issued
+		}
 		setpoints[planned.Name] = wire.Setpoint{
 			Sequence:   c.state.Sequence,
 			ValidFrom:  step.From,
 			ValidUntil: step.To,
-			NetKW:      hub.RoundKW(planned.NetKW()),
+			Issued:     issued,
+			NetKW:      hub.RoundKW(planned.CommandedNetKW()),
 			Devices:    deviceSetpoints(c.community.Hubs[h], planned),
 		}
 	}
@@ -39,15 +45,37 @@ func deviceSetpoints(model *hub.Hub, planned plan.Hub) map[string]wire.DeviceSet
 		if i < 0 {
 			continue
 		}
-		op := planned.Planned[i]
-		setpoints[d.Name] = wire.DeviceSetpoint{
+		op := planned.Commanded()[i]
+		setpoint := wire.DeviceSetpoint{
 			ElectricKW: wire.Number{Value: op.ElectricKW, Known: d.Electric},
 			HeatKW:     wire.Number{Value: op.HeatKW, Known: d.Heat},
 			LimitKW:    wire.Number{Value: d.OutputKW(op), Known: op.Curtailed},
 			GasKW:      wire.Number{Value: op.GasKW, Known: d.Gas && d.IndependentPowers},
 		}
+		if d.Store && d.Electric {
+			setpoint.Mode = nearestMode(op.ElectricKW, planned.CommandedNetKW(), d.RatingKW)
+		}
+		setpoints[d.Name] = setpoint
 	}
 	return setpoints
+}
+
+// nearestMode returns the mode in which a battery comes nearest to an output, at which its hub draws netKW.
+func nearestMode(outputKW, netKW, ratingKW float64) wire.Mode {
+	nearest := wire.SelfConsume
+	ownMeterKW := min(max(netKW+outputKW, -ratingKW), ratingKW)
+	leastMissKW := math.Abs(ownMeterKW - outputKW)
+	for _, other := range []struct {
+		mode wire.Mode
+		kw   float64
+	}{{wire.Hold, 0}, {wire.Charge, -ratingKW}, {wire.Discharge, ratingKW}} {
+		// A near tie goes to self-consumption, which follows the hub's meter by itself.
+		if missKW := math.Abs(other.kw - outputKW); missKW < leastMissKW-deadBandKW {
+			nearest = other.mode
+			leastMissKW = missKW
+		}
+	}
+	return nearest
 }
 
 // Orders returns the latest step's orders to the private hubs' agents, by hub.
@@ -61,10 +89,12 @@ func (c *Controller) Orders() map[string]wire.Order {
 	periodStart := c.ledger.PeriodStart()
 	for _, name := range private {
 		order := wire.Order{From: step.From, To: step.To, PeriodStart: periodStart, PeriodEnd: step.PeriodEnd}
-		planned := step.Hub(c.community.Hubs[c.community.HubIndex(name)])
+		h := c.community.HubIndex(name)
+		planned := step.Hub(c.community.Hubs[h])
 		if planned != nil && planned.Private != nil && planned.Private.Agreed {
 			order.Agreement = step.Agreement
 			order.Trades = !planned.Alone
+			order.Signal = c.running.hubs[h].signal
 		}
 		orders[name] = order
 	}

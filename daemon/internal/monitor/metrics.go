@@ -17,6 +17,7 @@ var planBuckets = prometheus.ExponentialBuckets(0.01, 3, 10)
 // metrics holds what the daemon counts as it runs. newMetrics describes each.
 type metrics struct {
 	Steps          prometheus.Counter
+	Corrections    prometheus.Counter
 	Statements     prometheus.Counter
 	Messages       prometheus.Counter
 	Faults         prometheus.Counter
@@ -46,6 +47,7 @@ func newMetrics(factory promauto.Factory) metrics {
 	}
 	return metrics{
 		Steps:          counter("steps_total", "Steps begun."),
+		Corrections:    counter("corrections_total", "Corrections that changed a setpoint."),
 		Statements:     counter("statements_total", "Periods settled."),
 		Messages:       counter("messages_total", "MQTT messages read."),
 		Faults:         counter("faults_total", "Messages with a fault, and failures to send."),

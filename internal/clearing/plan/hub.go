@@ -2,6 +2,7 @@ package plan
 
 import (
 	"slices"
+	"time"
 
 	"github.com/peerwatt/peerwatt/forecast"
 	"github.com/peerwatt/peerwatt/internal/model/hub"
@@ -25,6 +26,31 @@ type Hub struct {
 	SunKW    []float64       `json:"sun_kw"`
 	Planned  []hub.Operation `json:"planned"`
 	Baseline []hub.Operation `json:"baseline"`
+	// Correction is the latest, and is nil while the hub keeps to its plan.
+	Correction *Correction `json:"correction,omitempty"`
+}
+
+// Correction replaces a hub's planned operations from some time within the step.
+type Correction struct {
+	Issued     time.Time       `json:"issued"`
+	NetKW      float64         `json:"net_kw"`
+	Operations []hub.Operation `json:"operations"`
+}
+
+// Commanded returns the operations that the devices were last told.
+func (h Hub) Commanded() []hub.Operation {
+	if h.Correction != nil {
+		return h.Correction.Operations
+	}
+	return h.Planned
+}
+
+// CommandedNetKW returns the draw that is expected under those operations.
+func (h Hub) CommandedNetKW() float64 {
+	if h.Correction != nil {
+		return h.Correction.NetKW
+	}
+	return h.NetKW()
 }
 
 // Draws is what a private hub plans to draw from the feeder, with trading and without.
@@ -57,6 +83,7 @@ func (h *Hub) idle() {
 	h.Alone = true
 	h.Planned = make([]hub.Operation, len(h.Devices))
 	h.Baseline = h.Planned
+	h.Correction = nil
 }
 
 // Fits reports whether a hub still has the devices that were planned for.

@@ -40,3 +40,19 @@ func (d chp) adjustHeat(op Operation, byKW, _ float64) Operation {
 		GasKW:      fuel,
 	}
 }
+
+// curve moves the CHP as far as the boilers can make up for its heat.
+func (d chp) curve(m deviceMoment) Curve {
+	heatPerKW := d.HeatEfficiency / d.ElectricEfficiency
+	band := Band{ToKW: d.MaxKW, Price: m.gasPrice/d.ElectricEfficiency - heatPerKW*m.backup.price}
+	if heatPerKW > 0 {
+		band.FromKW = max(m.planned.ElectricKW-m.backup.moreKW/heatPerKW, 0)
+		band.ToKW = min(m.planned.ElectricKW+m.backup.lessKW/heatPerKW, d.MaxKW)
+	}
+	return Curve{band}
+}
+
+func (d chp) at(_ deviceMoment, electricKW float64) Operation {
+	fuel := electricKW / d.ElectricEfficiency
+	return Operation{ElectricKW: electricKW, HeatKW: fuel * d.HeatEfficiency, GasKW: fuel}
+}

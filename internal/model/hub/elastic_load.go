@@ -1,7 +1,9 @@
 package hub
 
 import (
+	"cmp"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/peerwatt/peerwatt/config"
@@ -35,4 +37,32 @@ func (d elasticLoad) mean(byHour [24]float64, step forecast.Step) (mean float64)
 		mean += byHour[at.In(d.Timezone).Hour()] / parts
 	}
 	return mean
+}
+
+// curve gives up the least valuable segments first.
+func (d elasticLoad) curve(m deviceMoment) Curve {
+	var c Curve
+	totalKW := 0.0
+	for _, segment := range d.Segments {
+		kw := d.mean(segment.KW, m.rest)
+		c = append(c, Band{ToKW: kw, Price: d.mean(segment.Value, m.rest)})
+		totalKW += kw
+	}
+	slices.SortStableFunc(c, func(a, b Band) int { return cmp.Compare(a.Price, b.Price) })
+	fromKW := -totalKW
+	for i := range c {
+		c[i].FromKW = fromKW
+		c[i].ToKW += fromKW
+		fromKW = c[i].ToKW
+	}
+	return c
+}
+
+func (d elasticLoad) at(m deviceMoment, electricKW float64) Operation {
+	op := Operation{ElectricKW: electricKW}
+	for _, band := range d.curve(m) {
+		takenKW := band.ToKW - clamp(electricKW, band.FromKW, band.ToKW)
+		op.OwnCost -= band.Price * takenKW
+	}
+	return op
 }

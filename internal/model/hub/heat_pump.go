@@ -46,3 +46,15 @@ func (d heatPump) adjustHeat(op Operation, byKW, outdoorC float64) Operation {
 	output := clamp(op.HeatKW+byKW, 0, d.MaxKW)
 	return Operation{HeatKW: output, ElectricKW: -output / d.cop(outdoorC)}
 }
+
+// curve moves the heat pump as far as the boilers can make up for its heat, so comfort never suffers.
+func (d heatPump) curve(m deviceMoment) Curve {
+	cop := d.cop(m.rest.Temperature)
+	mostHeatKW := min(m.planned.HeatKW+m.backup.lessKW, d.MaxKW)
+	leastHeatKW := max(m.planned.HeatKW-m.backup.moreKW, 0)
+	return Curve{{FromKW: -mostHeatKW / cop, ToKW: -leastHeatKW / cop, Price: cop * m.backup.price}}
+}
+
+func (d heatPump) at(m deviceMoment, electricKW float64) Operation {
+	return Operation{ElectricKW: electricKW, HeatKW: -electricKW * d.cop(m.rest.Temperature)}
+}

@@ -90,6 +90,20 @@ type Order struct {
 	// Trades is unset for a hub that only keeps to the feeder's limits, and so is its
 	// own baseline.
 	Trades bool `json:"trades"`
+	// Signal is absent if the site makes no corrections. The order is repeated as it changes.
+	Signal *Signal `json:"signal,omitempty"`
+}
+
+// Signal tells a private hub how to correct the running step. All its powers are draws from the feeder.
+type Signal struct {
+	Issued time.Time `json:"issued"`
+	// The community imports more than planned if the hub draws more than HighKW, and exports more
+	// if it draws less than LowKW. The hub avoids either as far as that pays.
+	LowKW  float64 `json:"low_kw"`
+	HighKW float64 `json:"high_kw"`
+	// The feeder's limits need the draw to be from LeastKW to MostKW, whatever that costs.
+	LeastKW float64 `json:"least_kw"`
+	MostKW  float64 `json:"most_kw"`
 }
 
 // Bill opens the mediation of a period's prices with what the coordinator knows of

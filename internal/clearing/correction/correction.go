@@ -1,0 +1,100 @@
+// Package correction adjusts a running step to what is measured, with no optimisation over the
+// horizon. The plan has given each device a price for its energy, and devices move in merit order.
+//
+// The duties come in this order: a device's own limits, its hub's connection, the feeder's limits,
+// and then cost. Where nothing differs from the plan, nothing moves.
+//
+// Setpoints follow from the demand and the sun, and not from the meter that the setpoints
+// themselves move. So a device that answers late starts no oscillation, and batteries never chase
+// each other.
+package correction
+
+import (
+	"slices"
+
+	"github.com/peerwatt/peerwatt/internal/model/grid"
+	"github.com/peerwatt/peerwatt/internal/model/hub"
+	"github.com/peerwatt/peerwatt/internal/transport/wire"
+)
+
+// negligibleKW is a power that only rounding explains.
+const negligibleKW = 1e-4
+
+// Problem is one moment of a step.
+type Problem struct {
+	Hubs []Hub
+	// Pools says which hubs' draws add up to one meter. A hub in no pool moves only for a limit.
+	Pools []Pool
+	// Network is nil without a feeder. It has the same hubs, in the same order.
+	Network    *grid.Network
+	LoadFactor float64
+}
+
+// Hub is one hub in a Problem.
+type Hub struct {
+	// Model is nil for a hub that cannot be moved. Its draw is then its electric demand, as is
+	// that of a hub without devices.
+	Model *hub.Hub
+	hub.Moment
+	// PlannedKW is the draw that the plan expects.
+	PlannedKW float64
+	// LeastKW and MostKW limit the draw.
+	LeastKW, MostKW float64
+	// Rate is the tariff that each side pays on a kWh which the hub trades.
+	Rate float64
+	// StrayKW holds the measured output of each device that does not follow its setpoint. It may be nil.
+	StrayKW []wire.Number
+}
+
+// Result is what one hub is to do for the rest of the step.
+type Result struct {
+	Operations []hub.Operation
+	NetKW      float64
+	// SunKW is the sun that the operations are for, by device.
+	SunKW []float64
+	// Limited is set if the hub's connection or the feeder holds it back.
+	Limited bool
+}
+
+// Solve returns each hub's result.
+//
+// A device that does not follow is given the setpoint that it would have if it did, so it can
+// come back at any time. The others then make up for what it really gives.
+func Solve(p Problem) []Result {
+	results := solve(p, false)
+	if !slices.ContainsFunc(p.Hubs, hasStrays) {
+		return results
+	}
+	adjusted := solve(p, true)
+	for h, each := range p.Hubs {
+		for i, stray := range each.StrayKW {
+			if stray.Known {
+				adjusted[h].Operations[i] = results[h].Operations[i]
+			}
+		}
+	}
+	return adjusted
+}
+
+func hasStrays(h Hub) bool {
+	return slices.ContainsFunc(h.StrayKW, func(stray wire.Number) bool { return stray.Known })
+}
+
+func solve(p Problem, pinStrays bool) []Result {
+	plants := make([]*plant, len(p.Hubs))
+	for h := range p.Hubs {
+		plants[h] = newPlant(&p.Hubs[h], pinStrays)
+		plants[h].keepConnection()
+	}
+	for _, pool := range p.Pools {
+		pool.balance(plants)
+	}
+	if p.Network != nil {
+		keepFeeder(p, plants)
+	}
+	results := make([]Result, len(plants))
+	for h, each := range plants {
+		results[h] = each.result()
+	}
+	return results
+}

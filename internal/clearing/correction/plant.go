@@ -1,0 +1,177 @@
+package correction
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/peerwatt/peerwatt/internal/model/hub"
+)
+
+// direction is the way in which a hub's devices move.
+type direction float64
+
+const (
+	supplyMore direction = 1 // and so the hub draws less
+	supplyLess direction = -1
+)
+
+// plant is one hub while its devices are being moved.
+type plant struct {
+	*Hub
+	freedom  hub.Freedom
+	outputKW []float64 // by device
+	pinned   []bool    // by device
+	netKW    float64
+	limited  bool
+}
+
+// newPlant starts a hub from its plan, within each device's own limits.
+func newPlant(h *Hub, pinStrays bool) *plant {
+	p := &plant{Hub: h, netKW: h.Demand.ElectricityKW}
+	if h.Model == nil {
+		return p
+	}
+	p.freedom = h.Model.Freedom(h.Moment)
+	p.outputKW = make([]float64, len(h.Model.Devices))
+	p.pinned = make([]bool, len(h.Model.Devices))
+	for i, op := range p.freedom.Operations {
+		p.outputKW[i] = p.freedom.Curves[i].Clamp(op.ElectricKW)
+		if pinStrays && h.StrayKW != nil && h.StrayKW[i].Known {
+			p.pinned[i] = true
+			p.netKW -= h.StrayKW[i].Value
+		} else {
+			p.netKW -= p.outputKW[i]
+		}
+	}
+	return p
+}
+
+// offer is some power by which one device can move in one direction.
+type offer struct {
+	plant  *plant
+	device int
+	kw     float64
+	// cost is what the move costs the hub per kWh. It is negative where supplying less saves money.
+	cost float64
+	// rank orders the offers, and is the cost unless a caller changes it.
+	rank float64
+	// early is set if the move stores a surplus or serves a demand now, in place of later.
+	early bool
+}
+
+// offers lists how the devices can move within the hub's limits, the cheapest first.
+func (p *plant) offers(way direction) []offer {
+	var offers []offer
+	for i, curve := range p.freedom.Curves {
+		if p.pinned[i] {
+			continue
+		}
+		d := p.Model.Devices[i]
+		reverses := float64(way)*p.freedom.Operations[i].ElectricKW < -negligibleKW
+		early := d.Store && !reverses || d.Flexible && way == supplyLess
+		for _, band := range curve {
+			if kw := widthBeyond(band, p.outputKW[i], way); kw > negligibleKW {
+				cost := float64(way) * band.Price
+				offers = append(offers, offer{plant: p, device: i, kw: kw, cost: cost, rank: cost, early: early})
+			}
+		}
+	}
+	slices.SortStableFunc(offers, byRank)
+
+	roomKW := p.netKW - p.LeastKW
+	if way == supplyLess {
+		roomKW = p.MostKW - p.netKW
+	}
+	within, _ := split(offers, roomKW)
+	return within
+}
+
+// widthBeyond returns the part of a band that lies beyond an output, in one direction.
+func widthBeyond(band hub.Band, outputKW float64, way direction) float64 {
+	if way == supplyMore {
+		return band.ToKW - max(band.FromKW, outputKW)
+	}
+	return min(band.ToKW, outputKW) - band.FromKW
+}
+
+func byRank(a, b offer) int { return cmp.Compare(a.rank, b.rank) }
+
+// split cuts a list of offers after some power.
+func split(offers []offer, kw float64) (before, after []offer) {
+	for _, o := range offers {
+		first := o
+		first.kw = min(max(kw, 0), o.kw)
+		o.kw -= first.kw
+		kw -= first.kw
+		if first.kw > 0 {
+			before = append(before, first)
+		}
+		if o.kw > 0 {
+			after = append(after, o)
+		}
+	}
+	return before, after
+}
+
+// accept moves a device by some of the power that it has offered.
+func (o offer) accept(way direction, kw float64) {
+	o.plant.outputKW[o.device] += float64(way) * kw
+	o.plant.netKW -= float64(way) * kw
+}
+
+// acceptInMeritOrder takes offers up to some power. Offers whose ranks lie within a tolerance of
+// each other share in proportion to their sizes, so that rounding picks no favourite.
+func acceptInMeritOrder(offers []offer, way direction, kw, tolerance float64) {
+	slices.SortStableFunc(offers, byRank)
+	for len(offers) > 0 && kw > negligibleKW {
+		equals := 0
+		offeredKW := 0.0
+		for equals < len(offers) && offers[equals].rank <= offers[0].rank+tolerance {
+			offeredKW += offers[equals].kw
+			equals++
+		}
+		share := min(kw/offeredKW, 1)
+		for _, o := range offers[:equals] {
+			o.accept(way, share*o.kw)
+		}
+		kw -= share * offeredKW
+		offers = offers[equals:]
+	}
+}
+
+// keepConnection brings the hub's draw within its limits, whatever that costs.
+func (p *plant) keepConnection() {
+	way := supplyMore
+	excessKW := p.netKW - p.MostKW
+	if p.netKW < p.LeastKW {
+		way = supplyLess
+		excessKW = p.LeastKW - p.netKW
+	}
+	if excessKW > negligibleKW && p.Model != nil {
+		p.limited = true
+		acceptInMeritOrder(p.offers(way), way, excessKW, p.tieTolerance())
+	}
+}
+
+// tieTolerance returns the difference in price that counts as none. The plan's tie-breaks move
+// its values by less.
+func (p *plant) tieTolerance() float64 {
+	const tieShare = 0.003
+	return tieShare * max(math.Abs(p.Prices.Buy), math.Abs(p.Prices.Sell))
+}
+
+func (p *plant) result() Result {
+	r := Result{NetKW: hub.RoundKW(p.netKW), SunKW: p.SunKW, Limited: p.limited}
+	if p.Model == nil {
+		return r
+	}
+	r.Operations = p.freedom.Move(p.outputKW)
+	for i := range r.Operations {
+		op := &r.Operations[i]
+		op.ElectricKW = hub.RoundKW(op.ElectricKW)
+		op.HeatKW = hub.RoundKW(op.HeatKW)
+		op.GasKW = hub.RoundKW(op.GasKW)
+	}
+	return r
+}

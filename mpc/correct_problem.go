@@ -1,0 +1,180 @@
+package mpc
+
+import (
+	"reflect"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/peerwatt/peerwatt/forecast"
+	"github.com/peerwatt/peerwatt/internal/clearing/correction"
+	"github.com/peerwatt/peerwatt/internal/clearing/plan"
+	"github.com/peerwatt/peerwatt/internal/model/hub"
+)
+
+// solve works out what each hub should do for the rest of the step.
+func (c *Controller) solve(now time.Time) []correction.Result {
+	step := c.state.Current
+	p := correction.Problem{Network: c.community.Network, LoadFactor: step.LoadFactor}
+	fresh := make([]bool, len(c.community.Hubs))
+	partlyStale := make([]bool, len(c.community.Hubs))
+	for h, model := range c.community.Hubs {
+		planned := step.Hub(model)
+		if planned == nil { // the site has changed within the step
+			p.Hubs = append(p.Hubs, correction.Hub{})
+			continue
+		}
+		each := c.running.hubs[h]
+		present, measured := each.gauge.Present(now, expected(planned))
+		if planned.Private != nil && now.Sub(step.From) < correction.LeastWindow {
+			// Its counters still tell of the last step's setpoints.
+			present = expected(planned)
+			measured = false
+		}
+		fresh[h] = measured
+		if each.cut {
+			known := each.gauge.LastKnown(expected(planned))
+			partlyStale[h] = !reflect.DeepEqual(known, present)
+			present = known
+		}
+		p.Hubs = append(p.Hubs, c.hubAt(h, now, planned, present))
+	}
+
+	p.Pools = c.pools(fresh)
+	results := c.solveWithOffsets(p, now)
+	for h, r := range results {
+		c.running.hubs[h].cut = r.Limited || partlyStale[h]
+	}
+	c.updateSignals(p, results, now)
+	return results
+}
+
+// expected returns what a step was planned for. All that is known of a private hub is its draw.
+func expected(planned *plan.Hub) correction.Conditions {
+	if planned.Private != nil {
+		return correction.Conditions{Demand: forecast.Demand{ElectricityKW: planned.NetKW()}}
+	}
+	return correction.Conditions{Demand: planned.Demand(), SunKW: planned.SunKW}
+}
+
+func (c *Controller) hubAt(h int, now time.Time, planned *plan.Hub, present correction.Conditions) correction.Hub {
+	step := c.state.Current
+	model := c.community.Hubs[h]
+	each := c.running.hubs[h]
+	p := correction.Hub{
+		Model: model,
+		Moment: hub.Moment{
+			Rest:    forecast.Step{From: now, To: step.To, Temperature: step.Temperature},
+			Prices:  step.HubPrices(h),
+			Demand:  present.Demand,
+			Planned: planned.Planned,
+			States:  c.estimates.hubAt(h, now, step),
+			SunKW:   present.SunKW,
+		},
+		PlannedKW: planned.NetKW(),
+		StrayKW:   each.gauge.StrayKW(now),
+	}
+	p.LeastKW, p.MostKW = model.Connection()
+	if c.isAgent() && each.signal != nil {
+		p.LeastKW = max(p.LeastKW, each.signal.LeastKW)
+		p.MostKW = min(p.MostKW, each.signal.MostKW)
+	}
+	if rates := c.state.Rates; len(rates) > 1 && !planned.Alone {
+		p.Rate = floats.Sum(rates[h]) / float64(len(rates)-1)
+	}
+	return p
+}
+
+// pools says whose draws offset each other. Only hubs with fresh measurements move to save money.
+func (c *Controller) pools(fresh []bool) []correction.Pool {
+	step := c.state.Current
+	boughtKW := map[string]float64{}
+	for _, t := range step.Trades {
+		boughtKW[step.Hubs[t.Buyer].Name] += t.PlannedKW
+		boughtKW[step.Hubs[t.Seller].Name] -= t.PlannedKW
+	}
+	shares := c.sharesFreely()
+	var pools []correction.Pool
+	var members []int
+	var membersKW, othersKW float64
+	for h, model := range c.community.Hubs {
+		planned := step.Hub(model)
+		if planned == nil {
+			continue
+		}
+		// A private hub is sent its pool's range even before it is measured.
+		moves := fresh[h] || planned.Private != nil
+		switch inCommunity := shares && !planned.Alone; {
+		case inCommunity && moves:
+			members = append(members, h)
+			membersKW += planned.NetKW()
+		case inCommunity:
+			othersKW += planned.NetKW()
+		case moves && c.isAgent() && !planned.Alone:
+			pools = append(pools, c.signalledPool(planned))
+		case moves:
+			pools = append(pools, correction.NewPool([]int{h}, planned.NetKW(), boughtKW[model.Name]))
+		}
+	}
+	if members != nil {
+		pools = append(pools, correction.NewPool(members, membersKW, -othersKW))
+	}
+	return pools
+}
+
+// sharesFreely reports whether any hub's unplanned export will be matched with any other's import.
+// Otherwise a hub can count only on its planned trades.
+func (c *Controller) sharesFreely() bool {
+	step := c.state.Current
+	_, highestRate := c.state.Rates.Range()
+	return !c.isAgent() && !c.community.Rules().Chains && 2*highestRate < step.Buy-step.Sell
+}
+
+func (c *Controller) isAgent() bool { return c.state.Agent != "" }
+
+// solveWithOffsets also makes up for what the community has imported or exported earlier in the
+// step, as the meters are shared by the step's totals. It does so only if neighbours take that
+// energy, for a hub's own export never cancels its own import.
+func (c *Controller) solveWithOffsets(p correction.Problem, now time.Time) []correction.Result {
+	i := slices.IndexFunc(p.Pools, func(pool correction.Pool) bool { return len(pool.Hubs) > 1 })
+	step := c.state.Current
+	if i < 0 || !now.After(step.From) {
+		return correction.Solve(p)
+	}
+	// Spreading the offset over no less than this share of the step keeps it from growing without end.
+	const leastRestShare = 0.2
+	restHours := step.To.Sub(now).Hours()
+	spreadHours := max(restHours, leastRestShare*step.Hours())
+	pastHours := now.Sub(step.From).Hours()
+
+	offset := p
+	offset.Pools = slices.Clone(p.Pools)
+	pool := &offset.Pools[i]
+	drawnKWh := 0.0
+	for _, h := range pool.Hubs {
+		drawnKWh += c.running.hubs[h].importKWh - c.running.hubs[h].exportKWh
+	}
+	pool.LowKW += (pool.LowKW*pastHours - drawnKWh) / spreadHours
+	pool.HighKW += (pool.HighKW*pastHours - drawnKWh) / spreadHours
+	results := correction.Solve(offset)
+	if c.needsSelfMatch(pool.Hubs, results, restHours) {
+		return correction.Solve(p)
+	}
+	return results
+}
+
+// needsSelfMatch reports whether, at the step's end, some hub's import and export could be
+// shared only with each other.
+func (c *Controller) needsSelfMatch(hubs []int, results []correction.Result, restHours float64) bool {
+	const negligibleKWh = 1e-4
+	var importKWh, exportKWh, mostOfOneKWh float64
+	for _, h := range hubs {
+		in := c.running.hubs[h].importKWh + max(results[h].NetKW, 0)*restHours
+		out := c.running.hubs[h].exportKWh + max(-results[h].NetKW, 0)*restHours
+		importKWh += in
+		exportKWh += out
+		mostOfOneKWh = max(mostOfOneKWh, in+out)
+	}
+	return mostOfOneKWh > max(importKWh, exportKWh)+negligibleKWh
+}
