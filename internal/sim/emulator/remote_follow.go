@@ -31,7 +31,8 @@ func (r *Remote) Follow(ctx context.Context, now func() time.Time) error {
 		case <-ctx.Done():
 			return nil
 		case m = <-r.link.Messages():
-			if r.repeatsSetpoint(m) {
+			// The notice of a new connection may come after its first messages, and changes nothing.
+			if m.Connected || r.repeatsSetpoint(m) {
 				continue
 			}
 		case <-reports.C:
