@@ -18,6 +18,7 @@ const maxPrice = 1e9
 type compareFlags struct {
 	market    marketFlags
 	emulation emulationFlags
+	forecast  forecastFlag
 	study     simulation.Study
 	json      bool
 }
@@ -26,7 +27,7 @@ func compareCommand() *cobra.Command {
 	var f compareFlags
 	cmd := &cobra.Command{
 		Use:   "compare SITE",
-		Short: "Simulate no trading, the tariff policies and flat trade prices, side by side",
+		Short: "Simulate no trading, no planning, the tariff policies and flat trade prices, side by side",
 		Args:  oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := f.check(); err != nil {
@@ -37,6 +38,7 @@ func compareCommand() *cobra.Command {
 	}
 	f.market.register(cmd)
 	f.emulation.register(cmd, "the `TIME` to start at: a date, or RFC 3339 (default today)")
+	f.forecast.register(cmd, "site, or learned to forecast every demand from its past")
 	flags := cmd.Flags()
 	flags.StringSliceVar(&f.study.Policies, "policies", tariff.Choosing(),
 		"the tariff policies that choose their rates; published and profit take many clearings")
@@ -53,6 +55,9 @@ func (f *compareFlags) check() error {
 	if err := f.emulation.check(); err != nil {
 		return err
 	}
+	if err := f.forecast.check(f.emulation); err != nil {
+		return err
+	}
 	for _, price := range slices.Concat(f.study.Rates, f.study.FlatPrices) {
 		if !isBetween(price, 0, maxPrice) {
 			return errors.New("--rates and --prices must be between 0 and 1e9")
@@ -67,7 +72,7 @@ func (f *compareFlags) check() error {
 }
 
 func (f *compareFlags) run(cmd *cobra.Command, sitePath string) error {
-	c, err := f.market.load(cmd, sitePath)
+	c, err := f.market.load(cmd, sitePath, f.forecast.apply)
 	if err != nil {
 		return err
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/clearing/plan"
 	"github.com/peerwatt/peerwatt/internal/platform/textfile"
 	"github.com/peerwatt/peerwatt/internal/present/htmlpage"
 	"github.com/peerwatt/peerwatt/internal/present/plaintext"
@@ -25,6 +26,11 @@ import (
 // the statement is their sum, and Periods lists them.
 type simulationResult struct {
 	ledger.Statement
+	// StoredValue is what the stores' change of charge is worth, and BaselineStoredValue the same
+	// for the baseline's stores. No bill counts either.
+	StoredValue         float64 `json:"stored_value"`
+	BaselineStoredValue float64 `json:"baseline_stored_value"`
+
 	Periods   []ledger.Statement    `json:"periods,omitempty"`
 	Foresight *simulation.Foresight `json:"foresight,omitempty"`
 
@@ -35,7 +41,7 @@ type simulationResult struct {
 type simulateFlags struct {
 	market     marketFlags
 	emulation  emulationFlags
-	forecast   string
+	forecast   forecastFlag
 	reportPath string
 	json       bool
 }
@@ -55,15 +61,12 @@ func simulateCommand() *cobra.Command {
 	}
 	f.market.register(cmd)
 	f.emulation.register(cmd, "the `TIME` to start at: a date, or RFC 3339 (default today)")
+	f.forecast.register(cmd, "site, or learned to forecast every demand from its past and show what that costs")
 	flags := cmd.Flags()
-	flags.StringVar(&f.forecast, "forecast", "site",
-		"site, or learned to forecast every demand from its past and show what that costs")
 	flags.StringVar(&f.reportPath, "report", "", "also write a page with charts to this `FILE.html`")
 	flags.BoolVar(&f.json, "json", false, "print JSON")
 	return cmd
 }
-
-func (f *simulateFlags) learnsDemands() bool { return f.forecast == "learned" }
 
 func (f *simulateFlags) wantsReport() bool { return f.reportPath != "" }
 
@@ -71,11 +74,8 @@ func (f *simulateFlags) check() error {
 	if err := f.emulation.check(); err != nil {
 		return err
 	}
-	if err := checkChoice("--forecast", f.forecast, "site", "learned"); err != nil {
+	if err := f.forecast.check(f.emulation); err != nil {
 		return err
-	}
-	if f.learnsDemands() && f.emulation.forecastErrors.Size != 0 {
-		return errors.New("--forecast learned makes errors of its own, so leave out --forecast-error")
 	}
 	extension := strings.ToLower(filepath.Ext(f.reportPath))
 	if f.wantsReport() && !strings.HasPrefix(extension, ".htm") {
@@ -90,7 +90,7 @@ func (f *simulateFlags) check() error {
 func (f *simulateFlags) run(cmd *cobra.Command, sitePath string) error {
 	var result simulationResult
 	var err error
-	if f.learnsDemands() {
+	if f.forecast.learnsDemands() {
 		result, err = f.simulateLearned(cmd, sitePath)
 	} else {
 		result, err = f.simulate(cmd, sitePath)
@@ -120,11 +120,12 @@ func (f *simulateFlags) simulateLearned(cmd *cobra.Command, sitePath string) (si
 	if err != nil {
 		return simulationResult{}, err
 	}
-	learned, err := f.simulate(cmd, sitePath, func(site *config.Site) { simulation.SetLearning(site, true) })
+	learned, err := f.simulate(cmd, sitePath, f.forecast.apply)
 	if err != nil {
 		return simulationResult{}, err
 	}
 	learned.Foresight = new(simulation.CompareForesight(learned.Statement, perfect.Statement))
+	learned.Foresight.PerfectStoredValue = perfect.StoredValue
 	return learned, nil
 }
 
@@ -143,25 +144,41 @@ func (f *simulateFlags) simulate(
 
 	progress := showProgress(cmd, span)
 	recording := view.NewRecording(c, span.To.Sub(span.From))
-	watch := func(now time.Time, state mpc.Checkpoint, books ledger.Books) {
+	run := simulation.Simulation{Span: span, Errors: f.emulation.forecastErrors}
+	run.Watch = func(now time.Time, _ mpc.Checkpoint, books ledger.Books) {
 		progress(now)
 		if f.wantsReport() {
-			recording.Add(state, books)
+			recording.Add(mpc.Checkpoint{}, books)
 		}
 	}
-	statements, err := simulation.Watch(cmd.Context(), c, span, f.emulation.forecastErrors, watch)
+	if f.wantsReport() {
+		run.WatchPlayed = func(played plan.Step) { recordPlayed(recording, played) }
+	}
+	outcome, err := run.Run(cmd.Context(), c)
 	if err != nil {
 		return simulationResult{}, err
 	}
 
-	result := simulationResult{Statement: ledger.Total(statements, c.Site.Timezone), site: c.Site}
-	if len(statements) > 1 {
-		result.Periods = statements
+	result := simulationResult{
+		Statement:           ledger.Total(outcome.Statements, c.Site.Timezone),
+		StoredValue:         outcome.StoredValue.Total(c.Site.Currency),
+		BaselineStoredValue: outcome.BaselineStoredValue.Total(c.Site.Currency),
+		site:                c.Site,
+	}
+	if len(outcome.Statements) > 1 {
+		result.Periods = outcome.Statements
 	}
 	if f.wantsReport() {
 		result.view = recording.View(result.Statement)
 	}
 	return result, nil
+}
+
+// recordPlayed gives a report the step as it was played, so that its charts show the corrections.
+func recordPlayed(recording *view.Recording, played plan.Step) {
+	var state mpc.Checkpoint
+	state.Current = &played
+	recording.Add(state, ledger.Books{})
 }
 
 func writeReport(path string, v *view.View) error {

@@ -19,7 +19,9 @@ func Comparison(site *config.Site, comparison *simulation.Comparison) string {
 // addMarkets measures each market's saving against the first market.
 func (d *document) addMarkets(markets []simulation.Market) {
 	t := &table{textColumns: 1}
-	t.addRow("Market", "Hub cost", "Saving", "Loss kWh", "Traded kWh", "Tariff paid", "Unrecovered", "System cost")
+	t.addRow(
+		"Market", "Hub cost", "Saving", "Loss kWh", "Traded kWh", "Tariff paid", "Unrecovered", "System cost", "Stored",
+	)
 	for _, market := range markets {
 		t.addRow(
 			market.Name,
@@ -30,13 +32,16 @@ func (d *document) addMarkets(markets []simulation.Market) {
 			d.money(market.TariffPaid),
 			d.money(market.Unrecovered),
 			d.money(market.SystemCost),
+			d.money(market.StoredValue),
 		)
 	}
 	d.addTable(t)
 	d.addLines(
 		"Hub cost includes the tariff. Unrecovered is the cost of extra losses that the tariff",
 		"leaves to the network. System cost is the hubs' energy plus those losses, and the",
-		"social optimum plans for the least of it.",
+		"social optimum plans for the least of it. Stored is what the stores' change of charge",
+		"is worth, and is taken off both costs. In the unplanned market, batteries serve their",
+		"own meters, and the meters are shared.",
 	)
 }
 

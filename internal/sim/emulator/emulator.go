@@ -49,6 +49,12 @@ func New(c *community.Community, start time.Time, errors ForecastErrors) *Emulat
 // Now returns the time that the hubs have reached.
 func (e *Emulator) Now() time.Time { return e.now }
 
+// StepEnd returns the end of the site's step that holds now.
+func (e *Emulator) StepEnd() time.Time {
+	length := e.community.Site.Step
+	return e.anchor.Add(e.now.Sub(e.anchor).Truncate(length) + length)
+}
+
 // Command gives a hub a setpoint, which the hub follows for as long as the setpoint is valid.
 func (e *Emulator) Command(hub int, s wire.Setpoint) { e.plants[hub].receive(s, e.now) }
 
@@ -124,9 +130,7 @@ func (e *Emulator) runWithinStep(until time.Time) error {
 
 // beginStep fixes the true conditions from now until the end of the site's step.
 func (e *Emulator) beginStep() error {
-	length := e.community.Site.Step
-	end := e.anchor.Add(e.now.Sub(e.anchor).Truncate(length) + length)
-	steps, _, err := e.community.Forecast.Steps([]time.Time{e.now, end})
+	steps, _, err := e.community.Forecast.Steps([]time.Time{e.now, e.StepEnd()})
 	if err != nil {
 		return err
 	}

@@ -3,6 +3,7 @@ package simulation
 import (
 	"context"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
@@ -28,10 +29,10 @@ type Comparison struct {
 
 // Market is the result of one set of market rules.
 type Market struct {
-	// Name is no-trading, social-optimum, or a tariff as in --tariff.
+	// Name is no-trading, social-optimum, unplanned, or a tariff as in --tariff.
 	Name string `json:"name"`
 	// HubCost includes the tariffs. SystemCost does not, and adds the extra loss cost. Both
-	// include the devices' wear less their utility.
+	// include the devices' wear less their utility, and have StoredValue taken off.
 	HubCost       float64 `json:"hub_cost"`
 	SystemCost    float64 `json:"system_cost"`
 	LossKWh       float64 `json:"loss_kwh"`
@@ -40,6 +41,8 @@ type Market struct {
 	ExtraLossCost float64 `json:"extra_loss_cost"`
 	// Unrecovered is the part of the extra loss cost that the tariffs do not cover.
 	Unrecovered float64 `json:"unrecovered"`
+	// StoredValue is what the stores' change of charge is worth. It is positive if they end fuller.
+	StoredValue float64 `json:"stored_value"`
 }
 
 // HubSavings is what one hub gains against running alone.
@@ -68,16 +71,19 @@ type Study struct {
 
 // Compare simulates a site under each market, on all cores.
 func (s Study) Compare(ctx context.Context, c *community.Community) (*Comparison, error) {
-	variants := s.variants(c)
-	if err := s.simulate(ctx, c, variants); err != nil {
+	planned := s.variants(c)
+	unplanned := newUnplannedVariant(c.Site.Market)
+	if err := s.simulate(ctx, c, append(slices.Clip(planned), unplanned)); err != nil {
 		return nil, err
 	}
-	own := findMarket(variants, c.Site.Market)
+	own := findMarket(planned, c.Site.Market)
 	currency := c.Site.Currency
 	markets := []Market{own.withoutTrading(currency)}
-	for _, v := range variants {
-		markets = append(markets, v.result(currency))
+	for _, v := range planned {
+		markets = append(markets, v.result(currency, v.statement.Feeder.ExtraLossCost))
 	}
+	// The unplanned run is its own baseline, so its losses are set against those of no-trading.
+	markets = append(markets, unplanned.result(currency, unplanned.lossCost-own.baselineLossCost))
 	return &Comparison{
 		From:       s.Span.From,
 		To:         s.Span.To,
@@ -103,16 +109,16 @@ func (s Study) simulate(ctx context.Context, c *community.Community, variants []
 		v := variants[i]
 		reached := s.Span.From
 		watch := func(now time.Time, _ mpc.Checkpoint, books ledger.Books) {
-			v.addTrades(books)
+			v.addBookings(books)
 			addProgress(now.Sub(reached))
 			reached = now
 		}
-		result, err := Simulation{Span: s.Span, Errors: s.Errors, Watch: watch}.Run(ctx, c.Under(v.market))
+		result, err := v.simulate(ctx, Simulation{Span: s.Span, Errors: s.Errors, Watch: watch}, c.Under(v.market))
 		if err != nil {
 			return fmt.Errorf("%s: %w", v.name, err)
 		}
 		v.statement = ledger.Total(result.Statements, c.Site.Timezone)
-		v.ownCost = result.OwnCost
+		v.outcome = result
 		return nil
 	})
 }

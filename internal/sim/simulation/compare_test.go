@@ -36,6 +36,7 @@ hubs: [{name: roof, devices: [{type: pv, peak_kw: 10}]}, {name: shop, electricit
 		Markets: []Market{
 			{Name: "no-trading", HubCost: 20, SystemCost: 20}, {Name: "loss-aware", TradedKWh: 100}, {Name: "constant:0.15", HubCost: 20, SystemCost: 20},
 			{Name: "constant:0.02", HubCost: 4, TradedKWh: 100, TariffPaid: 4}, {Name: "social-optimum", TradedKWh: 100},
+			{Name: "unplanned", TradedKWh: 100},
 		},
 		Hubs: []HubSavings{{"roof", 10, 4, []float64{-2, 8}}, {"shop", 30, 12, []float64{18, 8}}},
 	}
@@ -59,5 +60,39 @@ func TestOnARemoteFeederOnlyLossAwareRecoversAtTheLeastCost(t *testing.T) {
 		if m.SystemCost < social.SystemCost-0.05 { // five bills are each rounded to a cent
 			t.Errorf("%+v beats %+v", m, social)
 		}
+	}
+}
+
+// The roof's 5.7 kWh go to the flat under a plan, and stay in the battery without one.
+func TestAComparisonCountsStoredEnergy(t *testing.T) {
+	c, err := study(t, "2025-05-05T00:00:00Z", 24).Compare(t.Context(), testsite.Parse(t, `
+step: 1h
+replan: 24h
+prices: {buy: 0.3, sell: 0.08}
+weather: {irradiance: {default: 0, periods: [{from: "11:00", to: "14:00", value: 1000}]}}
+hubs:
+- {name: flat, electricity: 1}
+- name: roof
+  devices:
+  - {type: pv, peak_kw: 1.9}
+  - {type: battery, capacity_kwh: 10, max_kw: 5, efficiency: 1, soc: {start: 0, end: 0}}`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	const meanPrice = (0.3 + 0.08) / 2
+	alone := c.Markets[0]
+	soldKWh := 5.7 - alone.StoredValue/meanPrice
+	testenv.Near(t, "the cost alone", alone.HubCost, 24*0.3-soldKWh*0.08-alone.StoredValue, 0.01)
+	want := []Market{
+		{Name: "social-optimum", HubCost: (24 - 5.7) * 0.3, SystemCost: (24 - 5.7) * 0.3, TradedKWh: 5.7},
+		{
+			Name:        "unplanned",
+			HubCost:     24*0.3 - 5.7*meanPrice,
+			SystemCost:  24*0.3 - 5.7*meanPrice,
+			StoredValue: 5.7 * meanPrice,
+		},
+	}
+	if diff := cmp.Diff(want, c.Markets[len(c.Markets)-2:], cmpopts.EquateApprox(0, 0.01)); diff != "" {
+		t.Error(diff)
 	}
 }

@@ -34,9 +34,12 @@ type Foresight struct {
 	// SavingKept is the share of PerfectSaving that is left with learned demands. It is 1 if there
 	// was no saving.
 	SavingKept float64 `json:"saving_kept"`
+	// PerfectStoredValue is what the stores' change of charge in the perfect run is worth. The other
+	// amounts are bills, and leave it out.
+	PerfectStoredValue float64 `json:"perfect_stored_value"`
 }
 
-// CompareForesight works out the Foresight from the two runs' statements.
+// CompareForesight works out the Foresight from the two runs' statements. It leaves out PerfectStoredValue.
 func CompareForesight(learned, perfect ledger.Statement) Foresight {
 	learnedBill := learned.Sum()
 	perfectBill := perfect.Sum()

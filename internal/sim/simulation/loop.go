@@ -3,23 +3,17 @@ package simulation
 import (
 	"context"
 	"slices"
-	"time"
 
-	"github.com/peerwatt/peerwatt/internal/billing/ledger"
-	"github.com/peerwatt/peerwatt/internal/model/community"
-	"github.com/peerwatt/peerwatt/internal/model/hub"
+	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/internal/sim/emulator"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 	"github.com/peerwatt/peerwatt/mpc"
 )
 
-// loop is a simulation while it runs.
+// loop is a simulation with a controller, while it runs.
 type loop struct {
-	Simulation
-	community  *community.Community
+	run
 	controller *mpc.Controller
-	hubs       *emulator.Emulator
-	result     Result
 }
 
 // step plans the step that begins now, and plays it with its corrections.
@@ -30,14 +24,15 @@ func (l *loop) step(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	l.record(out.Books)
+	l.record(out.Books, l.controller.Checkpoint)
 	l.command()
 
 	end := l.Span.Clip(l.controller.Next())
 	if err := l.hubs.PlayStep(end, l.pace(), l.correct); err != nil {
 		return err
 	}
-	l.recordPlayed(end.Sub(start))
+	l.addOwnCost(end.Sub(start))
+	l.showPlayed()
 	return nil
 }
 
@@ -60,8 +55,14 @@ func (l *loop) correct() error {
 func (l *loop) finish(ctx context.Context) error {
 	l.observe()
 	books, err := l.controller.Close(ctx, l.hubs.Now())
-	l.record(books)
+	l.record(books, l.controller.Checkpoint)
 	return err
+}
+
+// baselineSOC reads the states of charge from the controller's baseline.
+func (l *loop) baselineSOC() endSOC {
+	devices := l.controller.Checkpoint().Devices
+	return func(_ int, store config.Device) float64 { return devices[store.Key].BaselineSOC }
 }
 
 // observe hands the emulator's measurements to the controller.
@@ -104,19 +105,8 @@ func (l *loop) tick(setpoints map[string]wire.Setpoint) Tick {
 	return tick
 }
 
-// record takes the books that have become final.
-func (l *loop) record(books ledger.Books) {
-	l.result.Statements = append(l.result.Statements, books.Statements()...)
-	if l.Watch != nil {
-		l.Watch(l.hubs.Now(), l.controller.Checkpoint(), books)
-	}
-}
-
-// recordPlayed takes what the devices did in the step that has just ended.
-func (l *loop) recordPlayed(length time.Duration) {
-	for h := range l.community.Hubs {
-		l.result.OwnCost += hub.OwnCost(l.hubs.Operations(h)) * length.Hours()
-	}
+// showPlayed tells the watcher what the devices did in the step that has just ended.
+func (l *loop) showPlayed() {
 	if l.WatchPlayed == nil {
 		return
 	}

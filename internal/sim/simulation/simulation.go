@@ -3,7 +3,6 @@
 package simulation
 
 import (
-	"cmp"
 	"context"
 	"time"
 
@@ -82,27 +81,56 @@ type Result struct {
 	Statements []ledger.Statement
 	// OwnCost is the wear less the utility of all devices.
 	OwnCost float64
+	// StoredValue is that of the emulated stores, and BaselineStoredValue that of the baseline's.
+	StoredValue, BaselineStoredValue StoredValue
+}
+
+// Cost returns all hubs' bills, plus the own cost, less the value of the energy stored.
+func (r Result) Cost() float64 {
+	cost := r.OwnCost - r.StoredValue.Sum()
+	for _, statement := range r.Statements {
+		cost += statement.Sum().Cost
+	}
+	return cost
+}
+
+// AloneCosts returns each hub's baseline cost less the value of the energy that its baseline
+// stored, by the hub's name.
+func (r Result) AloneCosts() map[string]float64 {
+	costs := map[string]float64{}
+	for _, statement := range r.Statements {
+		for _, bill := range statement.Hubs {
+			costs[bill.Name] += bill.BaselineCost
+		}
+	}
+	for name, value := range r.BaselineStoredValue {
+		costs[name] -= value
+	}
+	return costs
 }
 
 // Run simulates a site.
 func (s Simulation) Run(ctx context.Context, c *community.Community) (Result, error) {
-	truth := cmp.Or(s.Truth, c)
-	if err := c.CheckModelled(); err != nil {
+	truth, hubs, err := s.startHubs(c)
+	if err != nil {
 		return Result{}, err
 	}
-	if err := s.Span.Check(truth); err != nil {
-		return Result{}, err
-	}
-	hubs := emulator.New(truth, s.Span.From, s.Errors)
 	if err := hubs.Impair(s.Imperfections); err != nil {
 		return Result{}, err
 	}
-	l := &loop{Simulation: s, community: c, controller: mpc.New(c), hubs: hubs}
+	l := &loop{run: run{Simulation: s, community: c, hubs: hubs}, controller: mpc.New(c)}
 	for hubs.Now().Before(s.Span.To) {
 		if err := l.step(ctx); err != nil {
 			return Result{}, err
 		}
 	}
-	err := l.finish(ctx)
+	if err := l.finish(ctx); err != nil {
+		return Result{}, err
+	}
+	l.result.StoredValue, err = valueStores(truth, s.Span, measuredSOC(hubs))
+	if err != nil {
+		return Result{}, err
+	}
+	l.result.BaselineStoredValue, err = valueStores(c, s.Span, l.baselineSOC())
 	return l.result, err
 }

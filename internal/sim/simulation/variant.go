@@ -1,6 +1,7 @@
 package simulation
 
 import (
+	"context"
 	"fmt"
 	"strings"
 
@@ -14,12 +15,16 @@ import (
 type variant struct {
 	name   string
 	market config.Market
+	// unplanned is set for the run without a controller.
+	unplanned bool
 
+	outcome Result
+	// statement is the sum of the outcome's statements.
 	statement ledger.Statement
 	// boughtKWh is what each hub bought from other hubs less what it sold to them, by the hub's name.
 	boughtKWh map[string]float64
-	// ownCost is the wear less the utility of all devices, in the site's currency.
-	ownCost float64
+	// These value the feeder's losses at the buy price, with trading and in the baseline.
+	lossCost, baselineLossCost float64
 }
 
 // newVariant returns a run of a market with another tariff.
@@ -28,7 +33,13 @@ func newVariant(name string, market config.Market, rule config.Tariff) *variant 
 	return &variant{name: name, market: market, boughtKWh: map[string]float64{}}
 }
 
-// variants returns the study's runs, which always include the site's own market.
+func newUnplannedVariant(market config.Market) *variant {
+	v := newVariant("unplanned", market, market.Tariff)
+	v.unplanned = true
+	return v
+}
+
+// variants returns the study's runs with a controller, which always include the site's own market.
 func (s Study) variants(c *community.Community) []*variant {
 	own := c.Site.Market
 	constant := func(rate float64) config.Tariff {
@@ -78,8 +89,17 @@ func findMarket(variants []*variant, market config.Market) *variant {
 	return nil
 }
 
-func (v *variant) addTrades(books ledger.Books) {
+func (v *variant) simulate(ctx context.Context, s Simulation, c *community.Community) (Result, error) {
+	if v.unplanned {
+		return s.RunUnplanned(ctx, c)
+	}
+	return s.Run(ctx, c)
+}
+
+func (v *variant) addBookings(books ledger.Books) {
 	for _, booking := range books.Bookings {
+		v.lossCost += booking.Buy * booking.LossKW * booking.Hours()
+		v.baselineLossCost += booking.Buy * booking.BaselineLossKW * booking.Hours()
 		for _, trade := range booking.Trades {
 			v.boughtKWh[booking.Hubs[trade.Buyer].Name] += trade.KW * booking.Hours()
 			v.boughtKWh[booking.Hubs[trade.Seller].Name] -= trade.KW * booking.Hours()
@@ -87,31 +107,37 @@ func (v *variant) addTrades(books ledger.Books) {
 	}
 }
 
-func (v *variant) result(currency string) Market {
+func (v *variant) result(currency string, extraLossCost float64) Market {
 	round := rounding(currency)
 	bill := v.statement.Sum()
 	feeder := v.statement.Feeder
+	storedValue := v.outcome.StoredValue.Total(currency)
+	unbilled := v.outcome.OwnCost - storedValue
+	extraLossCost = round(extraLossCost)
 	return Market{
 		Name:          v.name,
-		HubCost:       round(bill.Cost + v.ownCost),
-		SystemCost:    round(bill.EnergyCost + v.ownCost + feeder.ExtraLossCost),
+		HubCost:       round(bill.Cost + unbilled),
+		SystemCost:    round(bill.EnergyCost + unbilled + extraLossCost),
 		LossKWh:       feeder.LossKWh,
 		TradedKWh:     v.statement.TradedKWh,
 		TariffPaid:    feeder.TariffRevenue,
-		ExtraLossCost: feeder.ExtraLossCost,
-		Unrecovered:   round(max(feeder.ExtraLossCost-feeder.TariffRevenue, 0)),
+		ExtraLossCost: extraLossCost,
+		Unrecovered:   round(max(extraLossCost-feeder.TariffRevenue, 0)),
+		StoredValue:   storedValue,
 	}
 }
 
 // withoutTrading returns the result of the run's baseline, in which each hub runs alone.
 func (v *variant) withoutTrading(currency string) Market {
 	round := rounding(currency)
-	cost := round(v.statement.Sum().BaselineCost + v.ownCost)
+	storedValue := v.outcome.BaselineStoredValue.Total(currency)
+	cost := round(v.statement.Sum().BaselineCost + v.outcome.OwnCost - storedValue)
 	return Market{
-		Name:       "no-trading",
-		HubCost:    cost,
-		SystemCost: cost,
-		LossKWh:    v.statement.Feeder.BaselineLossKWh,
+		Name:        "no-trading",
+		HubCost:     cost,
+		SystemCost:  cost,
+		LossKWh:     v.statement.Feeder.BaselineLossKWh,
+		StoredValue: storedValue,
 	}
 }
 
