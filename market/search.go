@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/peerwatt/peerwatt/internal/model/tariff"
 	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
@@ -13,8 +14,6 @@ const (
 	aimedMargin = 0.002
 	// It stops once it is within goodMargin, so that where it started hardly shows in the result.
 	goodMargin = 0.004
-	// Beyond maxMargin, the plan warns.
-	maxMargin = 0.01
 )
 
 const (
@@ -30,7 +29,7 @@ const (
 )
 
 // overRecovers reports whether the revenue exceeds the extra loss cost by more than it should.
-func (r *response) overRecovers() bool { return r.revenue > (1+maxMargin)*r.extraLossCost }
+func (r *response) overRecovers() bool { return r.revenue > (1+tariff.MaxMargin)*r.extraLossCost }
 
 // recoversClosely reports whether there is revenue, and it recovers within goodMargin.
 func (r *response) recoversClosely() bool {

@@ -19,7 +19,24 @@ type Statement struct {
 	LossKWh, BaselineLossKWh float64
 	// ExtraLossCost is what trading added to the cost of the losses, which TariffRevenue is to recover.
 	ExtraLossCost, TariffRevenue float64
-	Warnings                     []string
+	// Breaches holds each limit of the feeder that the metered flows or the baseline's breached.
+	Breaches []Breach
+	Warnings []string
+}
+
+// Breach is one limit of the feeder that was breached in a period.
+type Breach struct {
+	// Kind is min_voltage or max_voltage, of the buses that have this Limit, or rating, of a Line.
+	Kind string
+	// Bus is the number of the bus with the worst voltage, and Line holds the numbers of a line's two buses.
+	Bus  *int
+	Line *[2]int
+	// Limit is a voltage per unit, or a rating in kVA.
+	Limit float64
+	// These are how long the limit was breached, with trading and without.
+	Hours, BaselineHours float64
+	// These are the worst values, in the unit of Limit. Each is nil if the limit was kept.
+	Worst, BaselineWorst *float64
 }
 
 // HubBill is one hub's part of a statement.
@@ -50,6 +67,18 @@ func plainStatement(s ledger.Statement) Statement {
 		ExtraLossCost:   s.Feeder.ExtraLossCost,
 		TariffRevenue:   s.Feeder.TariffRevenue,
 		Warnings:        s.Warnings,
+	}
+	for _, b := range s.Feeder.Breaches {
+		plain.Breaches = append(plain.Breaches, Breach{
+			Kind:          b.Kind,
+			Bus:           b.Bus,
+			Line:          b.Line,
+			Limit:         b.Limit,
+			Hours:         b.Hours,
+			BaselineHours: b.BaselineHours,
+			Worst:         b.Worst,
+			BaselineWorst: b.BaselineWorst,
+		})
 	}
 	for _, h := range s.Hubs {
 		plain.Hubs = append(plain.Hubs, HubBill{

@@ -21,6 +21,8 @@ type Booking struct {
 	// Shared is set if the trades were matched on both registers of the meters. Otherwise they are
 	// planned trades, which count against each hub's net energy.
 	Shared bool
+	// Breaches holds the feeder's limits that the metered draws or the baseline's breached.
+	Breaches []Breach
 	// Flow is the AC flow of the metered draws. Only a new booking can have one.
 	Flow *grid.Flow
 }
@@ -86,7 +88,7 @@ func (l *Ledger) bookMetered(ctx context.Context, step metering.Step) Booking {
 	b := bookHubs(step)
 	l.bookTrades(ctx, &b, step)
 	b.raisePrices(step.Planned)
-	b.measureLosses(l.community, step.LoadFactor)
+	b.measureFeeder(l.community, step.LoadFactor)
 	return b
 }
 
@@ -145,9 +147,9 @@ func (b *Booking) raisePrices(step plan.Step) {
 	}
 }
 
-// measureLosses replaces the planned losses by those of the metered draws, unless a hub has
-// since left the feeder.
-func (b *Booking) measureLosses(c *community.Community, loadFactor float64) {
+// measureFeeder replaces the planned losses and breaches by those of the metered draws,
+// unless a hub has since left the feeder.
+func (b *Booking) measureFeeder(c *community.Community, loadFactor float64) {
 	if c.Network == nil {
 		return
 	}
@@ -172,4 +174,6 @@ func (b *Booking) measureLosses(c *community.Community, loadFactor float64) {
 	b.Flow = flow
 	b.LossKW = flow.LossKW()
 	b.BaselineLossKW = baselineFlow.LossKW()
+	b.Breaches = stepBreaches(c.Network, flow, baselineFlow, b.Hours())
+	b.Notes = withoutPlannedBreaches(b.Notes)
 }

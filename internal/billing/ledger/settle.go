@@ -23,7 +23,7 @@ func Settle(
 ) (Settlement, error) {
 	steps = slices.Clone(steps)
 	money := minorUnitsOf(site.Currency)
-	s := Statement{From: steps[0].From, Currency: site.Currency}
+	s := Statement{From: steps[0].From, Currency: site.Currency, Feeder: Feeder{Breaches: []Breach{}}}
 	t := newTally(steps)
 
 	undisclosed := t.applyDisclosures(disclosures, money)
@@ -49,7 +49,9 @@ func Settle(
 	t.roundPayments(money)
 	s.Hubs = t.bills
 
-	warnings := slices.Concat(t.worseOff(s.Currency), unweighed, undisclosed, shortcomings(s, steps), notes(steps))
+	warnings := slices.Concat(
+		t.worseOff(s.Currency), unweighed, undisclosed, tariffWarnings(site, s), shortcomings(s, steps), notes(steps),
+	)
 	s.Warnings = append([]string{}, warnings...) // never null in JSON
 	return Settlement{Statement: s, Steps: steps}, nil
 }
@@ -100,6 +102,7 @@ func tariffPeriod(steps []Booking, money minorUnits) TariffPeriod {
 		p.LossKWh += b.LossKW * b.Hours()
 		p.BaselineLossKWh += b.BaselineLossKW * b.Hours()
 		p.ExtraLossCost += b.Buy * (b.LossKW - b.BaselineLossKW) * b.Hours()
+		p.Breaches = addBreaches(p.Breaches, b.Breaches)
 		for _, t := range b.Trades {
 			p.TradedKWh += t.KW * b.Hours()
 		}
@@ -108,6 +111,7 @@ func tariffPeriod(steps []Booking, money minorUnits) TariffPeriod {
 	p.LossKWh = roundToWh(p.LossKWh)
 	p.BaselineLossKWh = roundToWh(p.BaselineLossKWh)
 	p.ExtraLossCost = money.round(p.ExtraLossCost)
+	roundBreaches(p.Breaches)
 
 	bills := newTally(steps).bills
 	paid := make([]float64, len(bills))

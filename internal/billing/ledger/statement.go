@@ -37,12 +37,16 @@ type HubBill struct {
 	Items []Item `json:"items,omitempty"`
 }
 
-// Feeder sets what trading did to the losses against what the tariffs brought in.
+// Feeder sets what trading did to the losses against what the tariffs brought in, and names
+// the limits that were breached.
 type Feeder struct {
 	LossKWh         float64 `json:"loss_kwh"`
 	BaselineLossKWh float64 `json:"baseline_loss_kwh"`
 	ExtraLossCost   float64 `json:"extra_loss_cost"`
 	TariffRevenue   float64 `json:"tariff_revenue"`
+	// Breaches is nil in a tariff period without any, and in a statement of a release that kept no
+	// record of them.
+	Breaches []Breach `json:"breaches,omitzero"`
 }
 
 // TariffPeriod is a stretch of a statement with one set of rates.
@@ -81,6 +85,8 @@ func (s *Statement) addTariffPeriod(p TariffPeriod) {
 	f.BaselineLossKWh = roundToWh(f.BaselineLossKWh + p.BaselineLossKWh)
 	f.ExtraLossCost = money.sum(f.ExtraLossCost, p.ExtraLossCost)
 	f.TariffRevenue = money.sum(f.TariffRevenue, p.TariffRevenue)
+	f.Breaches = addBreaches(f.Breaches, p.Breaches)
+	roundBreaches(f.Breaches)
 }
 
 // roundToWh rounds kWh to three decimals.
@@ -93,6 +99,7 @@ func Total(statements []Statement, zone *time.Location) Statement {
 		return first
 	}
 	total := Statement{From: first.From, Currency: first.Currency, Warnings: []string{}}
+	total.Feeder.Breaches = []Breach{} // never absent in JSON
 	money := minorUnitsOf(total.Currency)
 	hubs := newTally(nil)
 	for _, s := range statements {

@@ -2,22 +2,40 @@ package ledger
 
 import (
 	"fmt"
-	"slices"
 
+	"github.com/peerwatt/peerwatt/config"
+	"github.com/peerwatt/peerwatt/internal/model/tariff"
 	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
-// maxNotes bounds the plans' warnings that one statement repeats. The log has them all.
-const maxNotes = 8
+// tariffWarnings says by how much the tariffs fell short of the extra loss cost. Where the site's
+// policy aims to recover that cost, it also names a surplus beyond the policy's margin.
+func tariffWarnings(site *config.Site, s Statement) []string {
+	const (
+		short  = "tariffs fell %.*f short of the extra loss cost"
+		beyond = "tariffs brought in %.*f more than the extra loss cost"
+	)
+	money := minorUnitsOf(s.Currency)
+	revenue := s.Feeder.TariffRevenue
+	surplus := money.sum(revenue, -s.Feeder.ExtraLossCost)
+	if surplus < 0 {
+		return []string{fmt.Sprintf(short, Decimals(s.Currency), -surplus)}
+	}
 
-// shortcomings names what the tariffs and the measurements lacked.
+	settings := site.Market.Tariff
+	aimsToRecover := site.Feeder != nil && tariff.Named(settings.Policy).AimsToRecover(settings.Value)
+	// No rate is negative, so where trading lowers the losses the aim is no revenue.
+	mostAimedAt := (1 + tariff.MaxMargin) * max(s.Feeder.ExtraLossCost, 0)
+	minorUnit := 1 / float64(money) // rounding alone can add that much
+	if aimsToRecover && money.sum(revenue, -mostAimedAt, -minorUnit) > 0 {
+		return []string{fmt.Sprintf(beyond, Decimals(s.Currency), surplus)}
+	}
+	return nil
+}
+
+// shortcomings names what the measurements lacked.
 func shortcomings(s Statement, steps []Booking) []string {
 	var warnings []string
-	shortfall := minorUnitsOf(s.Currency).sum(s.Feeder.ExtraLossCost, -s.Feeder.TariffRevenue)
-	if shortfall > 0 {
-		const format = "tariffs fell %.*f short of the extra loss cost"
-		warnings = append(warnings, fmt.Sprintf(format, Decimals(s.Currency), shortfall))
-	}
 	records := recordsByHub(steps)
 	for _, bill := range s.Hubs {
 		warnings = append(warnings, records[bill.Name].warnings(bill)...)
@@ -66,21 +84,4 @@ func (r hubRecord) warnings(bill HubBill) []string {
 		warnings = append(warnings, fmt.Sprintf(guessed, bill.Name, r.guessedSteps, r.steps))
 	}
 	return warnings
-}
-
-// notes returns the steps' first few notes, each once.
-func notes(steps []Booking) []string {
-	var notes []string
-	for _, step := range steps {
-		for _, note := range step.Notes {
-			if slices.Contains(notes, note) {
-				continue
-			}
-			if len(notes) == maxNotes {
-				return append(notes, "the plans had further warnings")
-			}
-			notes = append(notes, note)
-		}
-	}
-	return notes
 }

@@ -3,6 +3,7 @@ package ledgerdb
 import (
 	"context"
 	"database/sql"
+	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
@@ -39,13 +40,17 @@ func readSteps(ctx context.Context, tx *sql.Tx, version int, from, to time.Time)
 	err := forEachRow(ctx, tx, query, from, to, func(rows *sql.Rows) error {
 		var step ledger.Booking
 		var notes string
+		var breachesJSON []byte
 		err := rows.Scan(
 			scanTime(&step.From), scanTime(&step.To), scanTime(&step.TariffEnd), scanTime(&step.PeriodEnd),
 			&step.Buy, &step.Sell, &step.Gas, &step.LossKW, &step.BaselineLossKW, &notes,
-			&step.Shared,
+			&step.Shared, &breachesJSON,
 		)
 		if err != nil {
 			return err
+		}
+		if err := json.Unmarshal(breachesJSON, &step.Breaches); err != nil {
+			return fmt.Errorf("the breaches of the step from %s: %w", formatTime(step.From), err)
 		}
 		if notes != "" {
 			step.Notes = strings.Split(notes, "\n")

@@ -136,11 +136,7 @@ const releasedVersions = 2
 func TestEveryReleasedVersionOpensWhole(t *testing.T) {
 	c := testsite.Parse(t, street)
 	for v := range releasedVersions {
-		dir := t.TempDir()
-		db := must(sql.Open("sqlite", filepath.Join(dir, FileName)))
-		if _, err := db.Exec(string(must(os.ReadFile(fmt.Sprintf("testdata/version-%d.sql", v+1))))); err != nil || db.Close() != nil {
-			t.Fatal(err)
-		}
+		dir := restore(t, fmt.Sprintf("version-%d.sql", v+1))
 		at, states := streetStates(4)
 		controller, out := step(t, dir, c, at, states)
 		if state := controller.Checkpoint(); out.Plan != nil || state.Devices["roof/battery"].BaselineSOC < 0.749 {

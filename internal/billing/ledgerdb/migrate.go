@@ -32,7 +32,10 @@ type addedColumn struct {
 
 // These are the added columns of the tables steps and hub_steps, in the order in which they are read.
 var (
-	addedToSteps    = []addedColumn{{name: "shared", version: 3, initial: "0"}}
+	addedToSteps = []addedColumn{
+		{name: "shared", version: 3, initial: "0"},
+		{name: "breaches", version: 3, initial: "'null'"},
+	}
 	addedToHubSteps = []addedColumn{
 		{name: "adjustment", version: 2, initial: "0"},
 		{name: "passed_kw", version: 3, initial: "0"},

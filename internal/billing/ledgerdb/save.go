@@ -70,10 +70,10 @@ func (w *writer) saveReadings(readings []metering.Reading) {
 // saveBooking leaves the prices of the trades NULL, as only their settlement sets them.
 func (w *writer) saveBooking(step ledger.Booking) {
 	start := formatTime(step.From)
-	w.exec("INSERT INTO steps VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+	w.exec("INSERT INTO steps VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
 		start, formatTime(step.To), formatTime(step.TariffEnd), formatTime(step.PeriodEnd),
 		step.Buy, step.Sell, step.Gas, step.LossKW, step.BaselineLossKW, strings.Join(step.Notes, "\n"),
-		step.Shared)
+		step.Shared, w.jsonText(json.Marshal(step.Breaches)))
 
 	for position, hub := range step.Hubs {
 		w.exec("INSERT INTO hub_steps VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",

@@ -43,6 +43,14 @@ func (f *Flow) Excess(l Limit) float64 {
 	}
 }
 
+// Value returns what a limit bounds: a voltage per unit, or a line's kVA.
+func (f *Flow) Value(l Limit) float64 {
+	if l.kind == overload {
+		return f.LoadingKVA(l.index)
+	}
+	return f.Voltage(l.index)
+}
+
 // Breaches returns the limits that the flow exceeds. Of a stretch of buses
 // beyond their band it gives only the worst, as the others follow the worst.
 func (f *Flow) Breaches() []Limit {
@@ -133,4 +141,16 @@ func (f *Flow) Describe(l Limit) string {
 	}
 	return fmt.Sprintf("bus %d is at %.5f per unit, %.5f %s voltage limit",
 		n.Buses[l.index].ID, f.Voltage(l.index), f.Excess(l), side)
+}
+
+// Name words the limit for people.
+func (p Place) Name() string {
+	switch p.Kind {
+	case "rating":
+		return fmt.Sprintf("line %d-%d, %g kVA", p.Line[0], p.Line[1], p.Limit)
+	case "max_voltage":
+		return fmt.Sprintf("bus %d, at most %g pu", *p.Bus, p.Limit)
+	default:
+		return fmt.Sprintf("bus %d, at least %g pu", *p.Bus, p.Limit)
+	}
 }

@@ -19,6 +19,9 @@ const (
 // Default is the policy of a site that names none.
 const Default = LossAware
 
+// MaxMargin is the share of the extra loss cost by which a policy that recovers it aims to exceed it at most.
+const MaxMargin = 0.01
+
 // Value says what the key market.tariff.value means to a policy.
 type Value int
 
@@ -43,15 +46,17 @@ type Policy struct {
 	ByLossFactors bool
 	// ByDistance is set if the rates follow the electrical distance, which needs a feeder.
 	ByDistance bool
+	// Recovers is set if the policy, left to choose, aims at the revenue that recovers the extra loss cost.
+	Recovers bool
 	// Chains is set if it can pay to pass power on through a third hub.
 	Chains bool
 }
 
 var policies = []Policy{
-	{Name: LossAware, Value: StartRate, ByLossFactors: true},
+	{Name: LossAware, Value: StartRate, ByLossFactors: true, Recovers: true},
 	{Name: Constant, Value: FlatRate},
 	{Name: Published, Value: Setting, Chains: true},
-	{Name: Distance, Value: Setting, ByDistance: true},
+	{Name: Distance, Value: Setting, ByDistance: true, Recovers: true},
 	{Name: Profit, Value: Setting, ByDistance: true},
 	{Name: Quadratic, Value: SquareRate, Chains: true},
 }
@@ -60,6 +65,13 @@ var policies = []Policy{
 // chooses its own rates.
 func (p Policy) NeedsValue() bool {
 	return p.Value == FlatRate || p.Value == SquareRate
+}
+
+// AimsToRecover reports whether the revenue is meant to match the extra loss cost, given the
+// site's market.tariff.value.
+func (p Policy) AimsToRecover(value float64) bool {
+	overridden := p.Value == Setting && value > 0
+	return p.Recovers && !overridden
 }
 
 // Named returns the policy with a name. An unknown name gives the default, as an empty one does.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/present/plaintext"
 )
 
 var statementStyles = []string{"assets/base.css", "assets/statement.css"}
@@ -44,6 +45,8 @@ type MemberStatement struct {
 	CommunitySaving string
 	Spread          string // a sentence on how evenly the members saved, or empty
 	Losses          string // a sentence on the feeder's losses and the tariffs, or empty
+	// Breaches holds the rows of the table of the feeder's limits that were breached.
+	Breaches [][]string
 }
 
 // statementPage is the data of the template statement.html.
@@ -91,6 +94,10 @@ func commonPart(site *config.Site, statement ledger.Statement) MemberStatement {
 	const timeLayout = "2 January 2006 15:04"
 	decimals := ledger.Decimals(statement.Currency)
 	total := statement.Sum()
+	var breaches [][]string
+	for _, b := range statement.Feeder.Breaches {
+		breaches = append(breaches, plaintext.BreachRow(b))
+	}
 	return MemberStatement{
 		Site:            site.Name,
 		From:            statement.From.In(site.Timezone).Format(timeLayout),
@@ -102,6 +109,7 @@ func commonPart(site *config.Site, statement ledger.Statement) MemberStatement {
 		CommunitySaving: number(total.BaselineCost-total.Cost, decimals),
 		Spread:          describeSpread(statement.Hubs),
 		Losses:          describeLosses(statement.Feeder, decimals),
+		Breaches:        breaches,
 	}
 }
 

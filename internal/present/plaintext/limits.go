@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/peerwatt/peerwatt/internal/model/grid"
 	"github.com/peerwatt/peerwatt/market"
 )
 
@@ -20,21 +21,11 @@ func (d *document) addLimits(limits []market.BindingLimit) {
 	t := &table{textColumns: 3}
 	t.addRow("Limit that binds", "When", "The hubs would save")
 	for _, limit := range limits[:min(len(limits), maxListed)] {
-		t.addRow(describeLimit(limit), d.timeRanges(limit.Steps), describeShadowPrice(limit))
+		place := grid.Place{Kind: limit.Kind, Bus: limit.Bus, Line: limit.Line, Limit: limit.Limit}
+		t.addRow(place.Name(), d.timeRanges(limit.Steps), describeShadowPrice(limit))
 	}
 	d.addTable(t)
 	d.addLines("That is over this plan, for a limit that is a little wider.")
-}
-
-func describeLimit(limit market.BindingLimit) string {
-	switch limit.Kind {
-	case "rating":
-		return fmt.Sprintf("line %d-%d, %g kVA", limit.Line[0], limit.Line[1], limit.Limit)
-	case "max_voltage":
-		return fmt.Sprintf("bus %d, at most %g pu", *limit.Bus, limit.Limit)
-	default:
-		return fmt.Sprintf("bus %d, at least %g pu", *limit.Bus, limit.Limit)
-	}
 }
 
 func describeShadowPrice(limit market.BindingLimit) string {

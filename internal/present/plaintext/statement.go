@@ -8,7 +8,7 @@ import (
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
 )
 
-// Statement lays out a statement's bills, and on a feeder its tariff periods.
+// Statement lays out a statement's bills, and on a feeder its tariff periods and breaches.
 func Statement(site *config.Site, statement ledger.Statement) string {
 	d := &document{site: site}
 	d.addHeading("Statement", statement.From, statement.To)
@@ -19,6 +19,7 @@ func Statement(site *config.Site, statement ledger.Statement) string {
 		d.addTariffPeriods(statement)
 		d.addLossCounts(statement.TariffPeriods)
 	}
+	d.addBreaches(statement.Feeder.Breaches)
 	warnings := statement.Warnings
 	if more := len(warnings) - maxListed; more > 0 {
 		warnings = append(slices.Clone(warnings[:maxListed]), fmt.Sprintf("and %d more, which --json lists", more))
@@ -96,4 +97,35 @@ func (d *document) addLossCounts(periods []ledger.TariffPeriod) {
 	}
 	d.addLines(fmt.Sprintf("Trading added feeder losses in %d of %d tariff periods, and lowered them in %d.",
 		raised, len(periods), lowered))
+}
+
+// addBreaches adds nothing if no limit was breached.
+func (d *document) addBreaches(breaches []ledger.Breach) {
+	if len(breaches) == 0 {
+		return
+	}
+	t := &table{textColumns: 1}
+	t.addRow("Limit breached", "Hours", "Worst", "Hours alone", "Worst alone")
+	for _, b := range breaches {
+		t.addRow(BreachRow(b)...)
+	}
+	d.addTable(t)
+	if slices.ContainsFunc(breaches, func(b ledger.Breach) bool { return b.Bus != nil }) {
+		d.addLines("A voltage limit's hours are those in which any bus was beyond it. The worst bus is named.")
+	}
+}
+
+// BreachRow words a breached limit, its hours and its worst value, and those two for the baseline.
+func BreachRow(b ledger.Breach) []string {
+	worst := func(value *float64) string {
+		switch {
+		case value == nil:
+			return "-"
+		case b.Line != nil:
+			return number(*value, 1) + " kVA"
+		default:
+			return number(*value, 5) + " pu"
+		}
+	}
+	return []string{b.Name(), number(b.Hours, 2), worst(b.Worst), number(b.BaselineHours, 2), worst(b.BaselineWorst)}
 }
