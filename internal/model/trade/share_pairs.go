@@ -76,7 +76,7 @@ func (p *pairProblem) addHub(m Meter) {
 	p.imports = append(p.imports, imports)
 	p.exports = append(p.exports, exports)
 
-	netMatched := p.problem.Var(0, math.Abs(m.NetKW())/p.unitKW)
+	netMatched := p.problem.Var(0, p.reach(math.Abs(m.NetKW())))
 	if m.NetKW() > 0 {
 		p.problem.Add(imports, netMatched.Times(1))
 		p.netBalance = append(p.netBalance, p.problem.Equal(0, netMatched.Times(-1)))
@@ -88,11 +88,23 @@ func (p *pairProblem) addHub(m Meter) {
 
 // addRegister returns a row whose further terms add up to what is matched of a register.
 func (p *pairProblem) addRegister(kw, gain float64) qp.Row {
-	size := kw / p.unitKW
-	share := p.problem.Var(0, 1)
-	p.problem.Cost(share, -gain*size)
-	p.problem.Product(share, share, proRataWeight*size)
-	return p.problem.Equal(0, share.Times(-size))
+	reach := p.reach(kw)
+	if reach == 0 {
+		return p.problem.Equal(0)
+	}
+	used := p.problem.Var(0, 1) // as a share of the reach
+	p.problem.Cost(used, -gain*reach)
+	p.problem.Product(used, used, proRataWeight*reach*reach*p.unitKW/kw)
+	return p.problem.Equal(0, used.Times(-reach))
+}
+
+// reach returns how much of a power could be matched, in the problem's unit. The solver stalls on
+// bounds that lie many orders of magnitude from that unit.
+func (p *pairProblem) reach(kw float64) float64 {
+	if kw <= solverRounding*p.unitKW {
+		return 0
+	}
+	return min(kw/p.unitKW, 1)
 }
 
 // addPair adds two hubs' trades, if they can gain. The pair's limit holds for both ways together,
@@ -104,7 +116,7 @@ func (p *pairProblem) addPair(a, b int) {
 		return
 	}
 	flows := slices.Concat(p.addTrade(a, b, cost), p.addTrade(b, a, cost))
-	if !math.IsInf(terms.MaxKW, 1) {
+	if terms.MaxKW < p.unitKW {
 		p.problem.Between(-qp.Inf, terms.MaxKW/p.unitKW, flows...)
 	}
 }
@@ -143,7 +155,7 @@ func (p *pairProblem) addTrade(buyer, seller int, cost float64) []qp.Term {
 func (p *pairProblem) needsStraightFlow(buyer, seller int) bool {
 	to := p.Meters[buyer]
 	from := p.Meters[seller]
-	return min(to.ImportKW, from.ExportKW) > NegligibleKW && max(to.ExportKW, from.ImportKW) > NegligibleKW
+	return p.reach(min(to.ImportKW, from.ExportKW)) > 0 && p.reach(max(to.ExportKW, from.ImportKW)) > 0
 }
 
 // trades returns a layer's flows that are more than rounding.

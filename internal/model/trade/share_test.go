@@ -48,11 +48,12 @@ func solve(t *testing.T, s Sharing) (Shared, []Meter) {
 		t.Fatal(err)
 	}
 	matched := make([]Meter, len(s.Meters))
+	roundingKW := 1e-6 + 1e-8*min(s.totalKW(buying), s.totalKW(selling)) // the solver's error is relative
 	pairKW := map[pair]float64{}
 	for _, each := range shared.Trades {
 		pairKW[pairOf(each.Buyer, each.Seller)] += each.KW
 		limitKW := s.Rules.Between(each.Buyer, each.Seller).MaxKW
-		if each.Buyer == each.Seller || each.KW <= 0 || pairKW[pairOf(each.Buyer, each.Seller)] > limitKW+1e-6 {
+		if each.Buyer == each.Seller || each.KW <= 0 || pairKW[pairOf(each.Buyer, each.Seller)] > limitKW+roundingKW {
 			t.Fatalf("%v is not allowed", each)
 		}
 		matched[each.Buyer].ImportKW += each.KW
@@ -62,7 +63,7 @@ func solve(t *testing.T, s Sharing) (Shared, []Meter) {
 		matched[h].ImportKW -= shared.PassedKW[h]
 		matched[h].ExportKW -= shared.PassedKW[h]
 		beyondKW := max(matched[h].ImportKW-m.ImportKW, matched[h].ExportKW-m.ExportKW)
-		if beyondKW > 1e-6 || min(matched[h].ImportKW, matched[h].ExportKW) < -1e-9 {
+		if beyondKW > roundingKW || min(matched[h].ImportKW, matched[h].ExportKW) < -1e-9 {
 			t.Fatalf("hub %d has %+v matched of %+v", h, matched[h], m)
 		}
 	}
@@ -258,6 +259,22 @@ func TestSoDoesSharingOnAGraph(t *testing.T) {
 		s.Rules = pairRules(seed%3 > 0, pairs...)
 		best := bestGain(t, s)
 		testenv.Near(t, fmt.Sprint("the gain with seed ", seed), gain(t, s), best, 1e-5+1e-4*best)
+	}
+}
+
+func TestSharingOnAGraphTakesMetersOfAnySize(t *testing.T) {
+	for seed := range uint64(1000) {
+		rng := rand.New(rand.NewPCG(seed, 7))
+		s := randomSharing(rng, 2+rng.IntN(6))
+		for h := range s.Meters {
+			s.Meters[h].ImportKW *= math.Pow10(3 - rng.IntN(14))
+			s.Meters[h].ExportKW *= math.Pow10(3 - rng.IntN(14))
+		}
+		s.Rules = pairRules(false, link(0, 1, 2))
+		s.Rules.Quadratic = 0.001 * float64(seed%2)
+		if got := gain(t, s); got < -1e-9 {
+			t.Errorf("seed %d gains %g", seed, got)
+		}
 	}
 }
 
