@@ -118,7 +118,7 @@ hubs:
 		t.Fatal(err)
 	}
 	wantMatches(t, peerwatt(t, "simulate", site, "--from", "2025-06-02", "--days", "1", "--forecast", "learned", "--json"),
-		`"foresight":{"perfect_cost":2,"ignorance_cost":2,"perfect_saving":2,"saving_kept":0}`)
+		`"foresight":{"perfect_cost":2,"ignorance_cost":2,"perfect_saving":2,"saving_kept":0,"perfect_stored_value":`)
 }
 
 func TestALookaheadIsTrainedUsedAndRefusedOnceTheSiteChanges(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"log"
 	"os"
 	"os/exec"
+	"regexp"
 	"strconv"
 	"strings"
 	"syscall"
@@ -57,7 +58,10 @@ func TestTwoProcessesGiveTheSimulatedStatement(t *testing.T) {
 	if err := daemon.Process.Signal(os.Interrupt); err != nil || daemon.Wait() != nil {
 		t.Fatalf("the daemon did not stop cleanly: %v\n%s", err, daemonLog)
 	}
-	if diff := cmp.Diff(peerwatt(t, "simulate", site, "--from", "2019-12-02", "--days", "9", "--json"), printed.String()); diff != "" {
+	// Only a simulation values the stores. Its statement is the daemon's, byte for byte.
+	storedValues := regexp.MustCompile(`,"(baseline_)?stored_value":[-.\d]+`)
+	simulated := peerwatt(t, "simulate", site, "--from", "2019-12-02", "--days", "9", "--json")
+	if diff := cmp.Diff(storedValues.ReplaceAllString(simulated, ""), printed.String()); diff != "" {
 		t.Fatal(diff)
 	}
 
