@@ -23,9 +23,9 @@ hubs:
   - {type: heat_pump, max_kw: 5, cop: 3}
   - {type: pv, peak_kw: 7}`), start, ForecastErrors{})
 	e.Command(0, forADay(commands{"battery": {Mode: wire.SelfConsume}}))
-	after := func(hours time.Duration, importKWh, exportKWh, soc float64) {
+	after := func(hours int, importKWh, exportKWh, soc float64) {
 		t.Helper()
-		runFor(t, e, hours*time.Hour)
+		runFor(t, e, time.Duration(hours)*time.Hour)
 		state := e.States()[0]
 		testenv.Near(t, "the import", state.ImportKWh.Value, importKWh, 1e-9)
 		testenv.Near(t, "the export", state.ExportKWh.Value, exportKWh, 1e-9)
