@@ -106,6 +106,7 @@ func TestSimulateTellsTheCostOfNotKnowingTheFuture(t *testing.T) {
 	site := testenv.File(t, "site.yaml", `
 step: 1h
 replan: 24h
+correct: off
 prices: {buy: {default: 0.1, periods: [{from: "02:00", to: "03:00", value: 0.5}]}}
 hubs:
 - {name: shop, electricity: {file: shop.csv}}
@@ -118,7 +119,7 @@ hubs:
 		t.Fatal(err)
 	}
 	wantMatches(t, peerwatt(t, "simulate", site, "--from", "2025-06-02", "--days", "1", "--forecast", "learned", "--json"),
-		`"foresight":{"perfect_cost":2,"ignorance_cost":2,"perfect_saving":2,"saving_kept":0,"perfect_stored_value":`)
+		`"foresight":{"perfect_cost":2,"ignorance_cost":2,"perfect_saving":2,"saving_kept":0,"perfect_stored_value":0}`)
 }
 
 func TestALookaheadIsTrainedUsedAndRefusedOnceTheSiteChanges(t *testing.T) {

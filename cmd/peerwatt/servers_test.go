@@ -71,6 +71,7 @@ func TestTwoProcessesGiveTheSimulatedStatement(t *testing.T) {
 	}
 	// Each query covers the nine days, and leaves out the plan that begins after them.
 	const days = " time >= '2019-12-02T00:00:00Z' AND time < '2019-12-11T00:00:00Z'"
+	const ticksPerStep = 9 // at 0, 1, 3, 7, 15, 25, 35, 45 and 55 minutes, as nothing is corrected
 	for query, want := range map[string]float64{
 		"last(cost) FROM settlement WHERE hub = 'plant' AND site = 'campus-5'":         s.Hubs[0].Cost,
 		"sum(trade_payment) FROM settlement":                                           0,
@@ -82,8 +83,8 @@ func TestTwoProcessesGiveTheSimulatedStatement(t *testing.T) {
 		"count(voltage) FROM bus":                                                      216 * 33,
 		"count(net_kw) FROM hub WHERE estimated = 0":                                   216 * 5,
 		"count(net_kw) FROM plan_hub WHERE" + days:                                     216 * 5,
-		"count(import_kwh) FROM hub_state WHERE" + days:                                216 * 5,
-		"count(soc) FROM device_state WHERE device = 'battery' AND" + days:             216 * 3,
+		"count(import_kwh) FROM hub_state WHERE" + days:                                216 * 5 * ticksPerStep,
+		"count(soc) FROM device_state WHERE device = 'battery' AND" + days:             216 * 3 * ticksPerStep,
 		"count(soc) FROM plan_device WHERE device = 'battery' AND" + days:              216 * 3,
 		"count(electric_kw) FROM setpoint WHERE device = 'battery' AND" + days:         216 * 3,
 		"max(buy) FROM forecast":                                                       0.27,
