@@ -114,12 +114,12 @@ func TestOnlyWhatReadingsCoverIsShared(t *testing.T) {
 		readings []reading
 		kwh      float64
 	}{
-		"a meter that falls silent":         {readings: []reading{{0, 0, 0}, {0.5, 1, 0}}, kwh: 1},
-		"readings that span all steps":      {readings: []reading{{0, 0, 0}, {6, 12, 3}}, kwh: 9},
-		"no counters":                       {kwh: 6 * 3},
-		"no counters, and then missing":     {timeout: ", timeout: 3h", kwh: 3 * 3},
-		"missing, and then with a reading":  {timeout: ", timeout: 3h", readings: []reading{{0, 0, 0}, {6, 12, 0}}, kwh: 12},
-		"missing, and with no more reading": {timeout: ", timeout: 3h", readings: []reading{{0, 0, 0}}, kwh: 0},
+		"a meter that falls silent": {readings: []reading{{0, 0, 0}, {0.5, 1, 0}}, kwh: 1},
+		"readings far apart":        {readings: []reading{{0, 0, 0}, {6, 12, 3}}, kwh: 9},
+		"no counters":               {kwh: 6 * 3},
+		"no counters, then missing": {timeout: ", timeout: 3h", kwh: 3 * 3},
+		"missing, and then read":    {timeout: ", timeout: 3h", readings: []reading{{0, 0, 0}, {6, 12, 0}}, kwh: 12},
+		"missing, and never read":   {timeout: ", timeout: 3h", readings: []reading{{0, 0, 0}}, kwh: 0},
 	} {
 		r := newRig(t, sunnyRoof+"- {name: flat, electricity: 3"+c.timeout+"}")
 		for h := range 7 {
@@ -181,7 +181,7 @@ hubs: [%s]`
 	for i, rate := range []float64{rates[0][1], 0.002} {
 		testenv.Near(t, fmt.Sprint("the tariffs of step ", i), bookings[i].Sum().TariffPaid, 2*3*rate, 1e-9)
 	}
-	if kept := r.Checkpoint().Billing.Pending.Rates; len(kept) != 1 {
+	if kept := r.Checkpoint().Billing.Rates; len(kept) != 1 {
 		t.Errorf("the ledger still keeps %v", kept)
 	}
 }

@@ -22,7 +22,8 @@ func TestATotalHasEachLimitOnce(t *testing.T) {
 			{Place: line(3), BaselineHours: 1, BaselineWorst: new(101.0)},
 		},
 		{
-			{Place: low(18), Buses: []int{18, 33}, Hours: 4, Worst: new(0.94), BaselineHours: 1, BaselineWorst: new(0.89)},
+			{Place: low(18), Buses: []int{18, 33}, Hours: 4, Worst: new(0.94)},
+			{Place: low(18), BaselineHours: 1, BaselineWorst: new(0.89)},
 			{Place: line(2), Hours: 0.2, Worst: new(110.0)},
 		},
 	} {

@@ -40,7 +40,7 @@ func (l *Ledger) SetRates(from time.Time, rates trade.Rates) {
 	}
 	kept := l.pending.Rates
 	if len(kept) == 0 || !kept[len(kept)-1].sameRates(next) {
-		l.pending.Rates = append(kept, next)
+		l.pending.Rates = append(l.pending.Rates, next)
 	}
 }
 

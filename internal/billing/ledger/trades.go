@@ -129,7 +129,8 @@ func (b *Booking) share(ctx context.Context, step metering.Step, market config.M
 		b.Hubs[h].PassedKW = shared.PassedKW[i]
 	}
 	for _, t := range shared.Trades {
-		pair := plan.Trade{Buyer: positions[t.Buyer], Seller: positions[t.Seller], Tariff: sharing.Rate(t.Buyer, t.Seller)}
+		rate := sharing.Rate(t.Buyer, t.Seller)
+		pair := plan.Trade{Buyer: positions[t.Buyer], Seller: positions[t.Seller], Tariff: rate}
 		b.Trades = append(b.Trades, Trade{Trade: pair, KW: t.KW})
 	}
 	b.addPlanned(step.Planned.Trades)

@@ -47,8 +47,8 @@ func TestWarningsThatDifferOnlyInAmountsAndTimesStandOnce(t *testing.T) {
 		{"hub 1.5: battery 2 is 0.50 kWh short in the step from 2025-05-05T00:00:00Z"},
 		{"hub 2.5: battery 1 is 0.50 kWh short in the step from 2025-05-05T00:00:00Z"},
 		{
-			"the tariff from 2025-05-05T00:00:00Z: a constant rate of 0.00100 brings in 12, against an extra loss cost of 13",
-			"the tariff from 2025-05-06T00:00:00Z: a constant rate of 0.00200 brings in 9, against an extra loss cost of 10",
+			"the tariff from 2025-05-05T00:00:00Z: a rate of 0.001 brings in 12, against an extra loss cost of 13",
+			"the tariff from 2025-05-06T00:00:00Z: a rate of 0.002 brings in 9, against an extra loss cost of 10",
 		},
 		{"the hubs took 512 rounds to agree", "the hubs took 640 rounds to agree"},
 		{"there were no setpoints from 2025-05-05T00:00:00Z to 2025-05-05T01:00:00Z"},

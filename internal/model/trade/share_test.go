@@ -182,7 +182,8 @@ func bestGain(t *testing.T, s Sharing) float64 {
 			from := s.Meters[seller]
 			wayCost := cost + 2*s.Rate(at, buyer) + terms.Cost
 			way := append([]int{row(fmt.Sprint(pairOf(at, buyer)), terms.MaxKW)}, links...)
-			used := append([]int{row(fmt.Sprint("in", buyer), to.ImportKW), row(fmt.Sprint("out", seller), from.ExportKW)}, way...)
+			used := append([]int{row(fmt.Sprint("in", buyer), to.ImportKW)}, way...)
+			used = append(used, row(fmt.Sprint("out", seller), from.ExportKW))
 			if at != seller {
 				used = append(used, row(fmt.Sprint("net in", buyer), max(to.NetKW(), 0)))
 				used = append(used, row(fmt.Sprint("net out", seller), max(-from.NetKW(), 0)))
