@@ -84,7 +84,8 @@ func TestEachExampleReadsAndCommandsItsDevices(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			e.run(t, string(text))
+			// A stated end keeps the battery idle, so that the grid's setpoint is not its safe value.
+			e.run(t, strings.Replace(string(text), "soc: {min: 0.2}", "soc: {min: 0.2, end: 0.5}", 1))
 		})
 	}
 }

@@ -26,7 +26,7 @@ horizon: 1h
 settle: 2h
 prices: {buy: 0.5}
 hubs:
-- {name: a, electricity: 10, devices: [{type: battery, capacity_kwh: 10, max_kw: 9, efficiency: 1}]}
+- {name: a, electricity: 10, devices: [{type: battery, capacity_kwh: 10, max_kw: 9, efficiency: 1, soc: {end: 0.5}}]}
 `
 
 const (

@@ -110,7 +110,7 @@ correct: off
 prices: {buy: {default: 0.1, periods: [{from: "02:00", to: "03:00", value: 0.5}]}}
 hubs:
 - {name: shop, electricity: {file: shop.csv}}
-- {name: store, devices: [{type: battery, capacity_kwh: 10, max_kw: 5, efficiency: 1}]}`)
+- {name: store, devices: [{type: battery, capacity_kwh: 10, max_kw: 5, efficiency: 1, soc: {end: 0.5}}]}`)
 	rows := "time,power [kW]\n2025-06-02 00:00,0\n2025-06-02 01:00,0\n2025-06-02 02:00,8\n2025-06-02 03:00,0\n2025-06-02 04:00,0\n"
 	for h := 5; h < 50; h++ {
 		rows += time.Date(2025, time.June, 2, h, 0, 0, 0, time.UTC).Format("2006-01-02 15:04,0\n")

@@ -28,7 +28,7 @@ settle: 2h
 prices: {buy: 0.5}
 weather: {irradiance: 1000}
 hubs:
-- {name: a, electricity: 10, devices: [{type: battery, capacity_kwh: 10, max_kw: 9, efficiency: 1}]}
+- {name: a, electricity: 10, devices: [{type: battery, capacity_kwh: 10, max_kw: 9, efficiency: 1, soc: {end: 0.5}}]}
 - {name: b, devices: [{type: pv, peak_kw: 4}]}
 `
 

@@ -86,7 +86,7 @@ func (p prosumers) devices(h int, random *rand.Rand) string {
 		devices = append(devices, fmt.Sprintf("{type: generator, max_kw: %.0f, fuel: {linear: 1}}", generatorKW))
 	}
 	if p.storage {
-		devices = append(devices, "{type: battery, capacity_kwh: 30, max_kw: 10}")
+		devices = append(devices, "{type: battery, capacity_kwh: 30, max_kw: 10, soc: {end: 0.5}}")
 	}
 	return strings.Join(devices, ", ")
 }

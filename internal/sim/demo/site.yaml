@@ -27,7 +27,7 @@ hubs:
     devices:
       - {type: chp, max_kw: 950, electric_efficiency: 0.37, heat_efficiency: 0.5}
       - {type: boiler, max_kw: 2000, efficiency: 0.92}
-      - {type: heat_store, capacity_kwh: 2000, max_kw: 600, efficiency: 0.97, retention: 0.993}
+      - {type: heat_store, capacity_kwh: 2000, max_kw: 600, efficiency: 0.97, retention: 0.993, soc: {end: 0.5}}
   - name: factory
     bus: 4
     electricity: {file: profiles.csv, column: steady, scale: 560}
@@ -42,7 +42,7 @@ hubs:
     heat: {file: profiles.csv, column: heating, scale: 140}
     devices:
       - {type: pv, peak_kw: 60}
-      - {type: battery, capacity_kwh: 100, max_kw: 50, soc: {min: 0.1}}
+      - {type: battery, capacity_kwh: 100, max_kw: 50, soc: {min: 0.1, end: 0.5}}
       - {type: heat_pump, max_kw: 100, cop: 3.4}
       - {type: boiler, max_kw: 150, efficiency: 0.92}
   - name: offices
@@ -52,7 +52,7 @@ hubs:
     devices:
       - {type: pv, peak_kw: 120}
       - {type: heat_pump, max_kw: 200, cop: 3.5}
-      - {type: heat_store, capacity_kwh: 400, max_kw: 120, efficiency: 0.97, retention: 0.993}
+      - {type: heat_store, capacity_kwh: 400, max_kw: 120, efficiency: 0.97, retention: 0.993, soc: {end: 0.5}}
   - name: school
     bus: 30
     electricity: {file: profiles.csv, column: work, scale: 120}
