@@ -29,7 +29,7 @@ func newCentralClearer(c *community.Community, h Horizon) (clearer, error) {
 		return nil, err
 	}
 	solver.Absent = h.Absent
-	return &centralClearer{solver: solver, horizon: h, evaluator: newEvaluator(c, centralNoiseShare)}, nil
+	return &centralClearer{solver: solver, horizon: h, evaluator: newEvaluator(c, h.State, centralNoiseShare)}, nil
 }
 
 func (c *centralClearer) baseline(ctx context.Context) (*dispatch.Dispatch, error) {

@@ -20,7 +20,7 @@ func byHour(values ...float64) string {
 func TestAStateSpaceDeviceCanBeABatteryOrAHeatPump(t *testing.T) {
 	site := "prices: {buy: " + byHour(0.1, -0.2, 0.5, 0.2, 0.6) + ", gas: 0.1}\nhubs: [{name: a, electricity: 6, heat: 9, devices: [{type: boiler, max_kw: 20}, %s]}]"
 	for builtIn, general := range map[string]string{
-		"{type: battery, capacity_kwh: 10, max_kw: 4, efficiency: 0.9, retention: 0.98}": `{type: state_space, max_kw: {electric_in: 4, electric_out: 4},
+		"{type: battery, capacity_kwh: 10, max_kw: 4, efficiency: 0.9, retention: 0.98, soc: {end: 0.5}}": `{type: state_space, max_kw: {electric_in: 4, electric_out: 4},
   states: [{name: kwh, min: 0, max: 10, start: 5, end: 5, next: {kwh: 0.98, electric_in: 0.9, electric_out: -1.111111111}}]}`,
 		"{type: heat_pump, max_kw: 6, cop: 3}": "{type: state_space, max_kw: {electric_in: 9, heat_out: 6}, constraints: [{sum: {heat_out: 1, electric_in: -3}, min: 0, max: 0}]}",
 	} {

@@ -33,7 +33,7 @@ func newDistributedClearer(c *community.Community, h Horizon) (clearer, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &distributedClearer{solver: solver, evaluator: newEvaluator(c, distributedNoiseShare)}, nil
+	return &distributedClearer{solver: solver, evaluator: newEvaluator(c, h.State, distributedNoiseShare)}, nil
 }
 
 func (c *distributedClearer) baseline(ctx context.Context) (*dispatch.Dispatch, error) {

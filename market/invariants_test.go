@@ -15,6 +15,7 @@ import (
 	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/internal/clearing/dispatch"
 	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/model/hub"
 	"github.com/peerwatt/peerwatt/internal/model/tariff"
 	"github.com/peerwatt/peerwatt/internal/model/trade"
 	"github.com/peerwatt/peerwatt/internal/testing/testenv"
@@ -29,6 +30,8 @@ var randomSites = flag.Uint64("sites", 200, "how many random sites to plan")
 type result struct {
 	*market.Outcome
 	plan *market.Plan
+	// storedGain is by how much the value of all stored energy rises with trading.
+	storedGain float64
 }
 
 // clearAt plans one horizon, and checks what must hold of every plan.
@@ -42,7 +45,7 @@ func clearAt(t *testing.T, c *community.Community, at string) result {
 	if err != nil {
 		t.Fatal(err)
 	}
-	r := result{outcome, p}
+	r := result{Outcome: outcome, plan: p, storedGain: floats.Sum(outcome.Traded.StoredGains(c.Hubs, c.StartStates()))}
 	checkPhysics(t, c, r.Baseline)
 	checkPhysics(t, c, r.Traded)
 	checkTrades(t, c, r)
@@ -56,11 +59,12 @@ func mentions(warnings []string, parts ...string) bool {
 	})
 }
 
+// total returns the costs without trading and with it, each less what the stores gain in value.
 func (r result) total() (baseline, cost float64) {
 	for _, h := range r.plan.Hubs {
 		baseline, cost = baseline+h.BaselineCost, cost+h.Cost
 	}
-	return baseline, cost
+	return baseline - r.storedGain, cost - r.storedGain
 }
 
 // checkPhysics recomputes the balances and the stores from the site file. A store
@@ -79,10 +83,10 @@ func checkPhysics(t *testing.T, c *community.Community, d *dispatch.Dispatch) {
 					stored := soc[k].SOC*s.CapacityKWh*math.Pow(s.Retention, step.Hours()) +
 						step.Hours()*(max(-out, 0)*s.Efficiency-max(out, 0)/s.Efficiency)
 					testenv.Near(t, where+s.Name, op.SOC*s.CapacityKWh, stored, 1e-5*s.CapacityKWh)
-					outside := max(s.SOC.Min-op.SOC, op.SOC-s.SOC.Max)*s.CapacityKWh > 0.005
-					if soc[k].SOC = op.SOC; math.Abs(out) > s.MaxKW+1e-6 || outside && !mentions(d.Warnings, spec.Name, s.Name) {
+					if math.Abs(out) > s.MaxKW+1e-6 || !keepsBand(s, op, mentions(d.Warnings, spec.Name, s.Name)) {
 						t.Errorf("%s%s gives %g kW and holds %g", where, s.Name, out, op.SOC)
 					}
+					soc[k].SOC = op.SOC
 				}
 			}
 			testenv.Near(t, where+"the electricity", electric, step.Hubs[h].ElectricityKW, 1e-9)
@@ -91,6 +95,25 @@ func checkPhysics(t *testing.T, c *community.Community, d *dispatch.Dispatch) {
 			}
 		}
 	}
+}
+
+// keepsBand reports whether a store ends a step within its band, or has a reason not to: it has
+// started no more than 2% outside and is no further out, or the plan warns of it. In no case may it
+// be driven away from its band.
+func keepsBand(s config.Device, op hub.Operation, warned bool) bool {
+	const toleranceKWh, toleranceKW = 0.005, 0.005
+	outputKW := op.ElectricKW + op.HeatKW
+	belowKWh := (s.SOC.Min - op.SOC) * s.CapacityKWh
+	aboveKWh := (op.SOC - s.SOC.Max) * s.CapacityKWh
+	if belowKWh > toleranceKWh && outputKW > toleranceKW || aboveKWh > toleranceKWh && outputKW < -toleranceKW {
+		return false
+	}
+	startOutside := max(s.SOC.Min-s.SOC.Start, s.SOC.Start-s.SOC.Max, 0)
+	allowedKWh := toleranceKWh
+	if startOutside <= 0.02 {
+		allowedKWh += startOutside * s.CapacityKWh
+	}
+	return warned || max(belowKWh, aboveKWh) <= allowedKWh
 }
 
 func checkTrades(t *testing.T, c *community.Community, r result) {
@@ -198,14 +221,17 @@ func checkEngine(t *testing.T, d config.Device, kw []float64, step time.Duration
 func TestRandomSitesKeepTheRules(t *testing.T) {
 	// The listed seeds are hard on the solver: they pay large penalties, spoil a
 	// factorisation, or make its steps cycle.
-	seeds := []uint64{724, 1124, 2229, 3036, 4101, 4260, 4619, 4812, 5789, 16052, 17541, 49357}
-	for seed := range *randomSites {
-		seeds = append(seeds, seed)
+	sites := map[string]string{}
+	for _, seed := range []uint64{724, 1124, 2229, 3036, 4101, 4260, 4619, 4812, 5789, 16052, 17541, 49357} {
+		sites[fmt.Sprint("hard-", seed)] = testsite.RandomWithStatedEnds(seed)
 	}
-	for _, seed := range seeds {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+	for seed := range *randomSites {
+		sites[fmt.Sprint(seed)] = testsite.Random(seed)
+	}
+	for name, site := range sites {
+		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			c := testsite.Parse(t, testsite.Random(seed))
+			c := testsite.Parse(t, site)
 			checkRecovery(t, c, clearAt(t, c, "2025-05-05T04:00:00Z"))
 		})
 	}

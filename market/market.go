@@ -10,6 +10,8 @@ import (
 	"fmt"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/peerwatt/peerwatt/forecast"
 	"github.com/peerwatt/peerwatt/internal/clearing/admm"
 	"github.com/peerwatt/peerwatt/internal/clearing/dispatch"
@@ -59,6 +61,8 @@ type Outcome struct {
 	LeftOut []string
 
 	community *community.Community
+	// extraStored is what trading adds to the value of each hub's stored energy, in the site's currency.
+	extraStored []float64
 }
 
 // Clear works out what the hubs would do alone, sets the tariffs, and clears the
@@ -94,7 +98,9 @@ func Clear(ctx context.Context, c *community.Community, h Horizon) (*Outcome, er
 		TariffRevenue: final.revenue,
 		Warnings:      final.dispatch.Warnings,
 		community:     c,
+		extraStored:   final.dispatch.StoredGains(c.Hubs, h.State),
 	}
+	floats.Sub(o.extraStored, baseline.StoredGains(c.Hubs, h.BaselineState))
 	start := h.Steps[0].From.UTC().Format(time.RFC3339)
 	for _, warning := range tariffWarnings {
 		o.Warnings = append(o.Warnings, fmt.Sprintf("the tariff from %s: %s", start, warning))

@@ -35,7 +35,8 @@ type HubPlan struct {
 
 // Bill is one hub's money, in a plan or on a statement. An amount is positive when the hub pays.
 type Bill struct {
-	// BaselineCost is what the hub would pay without trading.
+	// BaselineCost is what the hub would pay without trading. In a plan, it also counts the value of
+	// the energy that trading leaves in the hub's stores, beyond what the baseline leaves.
 	BaselineCost float64 `json:"baseline_cost"`
 	// BaselineTurnover is its purchases plus its sales without trading.
 	BaselineTurnover float64 `json:"baseline_turnover"`

@@ -30,6 +30,7 @@ func (o *Outcome) Plan(ctx context.Context) (*Plan, error) {
 	for i, traded := range o.Traded.Steps {
 		steps = append(steps, ledger.AsPlanned(plan.NewStep(c, traded, o.Baseline.Steps[i], o.Rates)))
 	}
+	o.countStoredEnergy(&steps[len(steps)-1])
 	bills, warnings, err := ledger.Quote(ctx, c.Site, steps)
 	if err != nil {
 		return nil, err
@@ -54,6 +55,14 @@ func (o *Outcome) Plan(ctx context.Context) (*Plan, error) {
 		p.addStep(c.Hubs, traded, o.Baseline.Steps[i])
 	}
 	return p, nil
+}
+
+// countStoredEnergy raises each hub's baseline cost by what trading adds to the value of its stored
+// energy. Otherwise a hub that fills its battery from a neighbour would seem to lose by it.
+func (o *Outcome) countStoredEnergy(last *ledger.Booking) {
+	for h, value := range o.extraStored {
+		last.Hubs[h].Adjustment += value
+	}
 }
 
 func (p *Plan) addStep(models []*hub.Hub, traded, baseline dispatch.Step) {

@@ -84,9 +84,9 @@ func TestAStoreOutsideItsBandReturnsFromWhereItIs(t *testing.T) {
 	const site = `
 prices: {buy: 0.3, sell: 0.1}
 hubs: [{name: a, devices: [{type: battery, capacity_kwh: 100, max_kw: %g, efficiency: 1, soc: {min: 0.15, max: 0.9, start: %g}}]}]`
-	r := hourly(t, 3, fmt.Sprintf(site, 0.5, 0.14))
-	wantValues(t, "the state", r.plan.Hubs[0].Devices[0].SOC, 0.145, 0.15, 0.15)
-	wantWarning(t, r, "hub a", "battery is 0.50 kWh below its minimum")
+	r := hourly(t, 3, fmt.Sprintf(site, 2.0, 0.12))
+	wantValues(t, "the state", r.plan.Hubs[0].Devices[0].SOC, 0.14, 0.15, 0.15)
+	wantWarning(t, r, "hub a", "battery is 1.00 kWh below its minimum")
 
 	r = hourly(t, 3, fmt.Sprintf(site, 5.0, 1.0))
 	wantValues(t, "the state", r.plan.Hubs[0].Devices[0].SOC, 0.95, 0.9, 0.9)
@@ -159,7 +159,7 @@ func TestSurplusIsCurtailedOnlyAtANegativePrice(t *testing.T) {
 }
 
 func TestFlatPricesCauseNoSellOff(t *testing.T) {
-	r := hourly(t, 3, "prices: {buy: 0.3, sell: 0.2}\nhubs: [{name: a, electricity: 5, devices: [{type: battery, capacity_kwh: 10, max_kw: 5}]}]")
+	r := hourly(t, 3, "prices: {buy: 0.3, sell: 0.2}\nhubs: [{name: a, devices: [{type: battery, capacity_kwh: 10, max_kw: 5}]}]")
 	wantValues(t, "the state", r.plan.Hubs[0].Devices[0].SOC, 0.5, 0.5, 0.5)
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/peerwatt/peerwatt/internal/clearing/dispatch"
 	"github.com/peerwatt/peerwatt/internal/model/community"
+	"github.com/peerwatt/peerwatt/internal/model/hub"
 	"github.com/peerwatt/peerwatt/internal/model/trade"
 )
 
@@ -26,7 +27,7 @@ type response struct {
 	// tariffBasis is the dispatch whose loss factors the rates follow, if they do.
 	tariffBasis *dispatch.Dispatch
 
-	// hubCost includes the tariffs, but not the private hubs' gas.
+	// hubCost includes the tariffs and the value of stored energy, but not the private hubs' gas or stores.
 	hubCost       float64
 	revenue       float64
 	extraLossCost float64
@@ -68,6 +69,8 @@ func (r *response) describeRevenue() string {
 
 // evaluator works out the money of one horizon's dispatches, against the baseline.
 type evaluator struct {
+	hubs           []*hub.Hub
+	start          []hub.State // with trading
 	rules          trade.Rules
 	gridPriceSlope float64
 	// noiseShare is the share of the baseline's loss cost that is noise.
@@ -75,8 +78,8 @@ type evaluator struct {
 	baseline   *dispatch.Dispatch // the clearer sets it
 }
 
-func newEvaluator(c *community.Community, noiseShare float64) evaluator {
-	e := evaluator{rules: c.Rules(), noiseShare: noiseShare}
+func newEvaluator(c *community.Community, start []hub.State, noiseShare float64) evaluator {
+	e := evaluator{hubs: c.Hubs, start: start, rules: c.Rules(), noiseShare: noiseShare}
 	if g := c.Site.Market.GridPrice; g != nil {
 		e.gridPriceSlope = g.Slope
 	}
@@ -92,7 +95,7 @@ func (e evaluator) evaluate(rates trade.Rates, d *dispatch.Dispatch) *response {
 		revenue:  d.Revenue(rates, e.rules),
 		noise:    e.noiseShare * math.Abs(e.baseline.LossCost()),
 	}
-	r.hubCost = d.EnergyCost() + d.OwnCost() + r.revenue
+	r.hubCost = d.EnergyCost() + d.OwnCost() + r.revenue - floats.Sum(d.StoredGains(e.hubs, e.start))
 	for i, step := range d.Steps {
 		totalKW := floats.Sum(step.NetKW())
 		gridPrice := e.gridPriceSlope * totalKW // per kWh, on top of the retailer's price

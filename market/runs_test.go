@@ -13,11 +13,16 @@ import (
 type plant struct {
 	leastKW, storeKWh, rampKW float64
 	buy, electricity, heat    []float64
+	openEnd                   bool // of the heat store, which otherwise ends at least half full
 }
 
 const plantSell, plantGas = 0.08, 0.1
 
 func (p plant) site(clearing string) string {
+	soc := "{end: 0.5}"
+	if p.openEnd {
+		soc = "{}"
+	}
 	return fmt.Sprintf(`prices: {buy: %s, sell: %g, gas: %g}
 market: {clearing: %s, tariff: {policy: constant, value: 0}}
 hubs:
@@ -27,8 +32,8 @@ hubs:
   devices:
   - {type: chp, max_kw: 20, electric_efficiency: 0.4, heat_efficiency: 0.4, min_load: %g, min_run: 3h, ramp_kw: %g}
   - {type: boiler, max_kw: 50, efficiency: 1}
-  - {type: heat_store, capacity_kwh: %g, max_kw: 20, efficiency: 1}`,
-		byHour(p.buy...), plantSell, plantGas, clearing, byHour(p.electricity...), byHour(p.heat...), p.leastKW/20, p.rampKW, p.storeKWh)
+  - {type: heat_store, capacity_kwh: %g, max_kw: 20, efficiency: 1, soc: %s}`,
+		byHour(p.buy...), plantSell, plantGas, clearing, byHour(p.electricity...), byHour(p.heat...), p.leastKW/20, p.rampKW, p.storeKWh, soc)
 }
 
 // cost returns the least with the CHP on in the steps of a pattern, by an LP of its own.
@@ -55,7 +60,13 @@ func (p plant) cost(t *testing.T, pattern int) float64 {
 		lp.Equal(p.electricity[i], kw.Times(1), bought.Times(1), sold.Times(-1))
 		level, before, costs = next, kw, append(costs, kw.Times(plantGas/0.4), boiler.Times(plantGas), bought.Times(p.buy[i]), sold.Times(-plantSell))
 	}
-	lp.Between(p.storeKWh/2, qp.Inf, level.Times(1))
+	if p.openEnd {
+		const heatValue = plantGas / 2 // the boiler is the cheapest source
+		start := lp.Var(p.storeKWh/2, p.storeKWh/2)
+		costs = append(costs, level.Times(-heatValue), start.Times(heatValue))
+	} else {
+		lp.Between(p.storeKWh/2, qp.Inf, level.Times(1))
+	}
 	for _, c := range costs {
 		lp.Cost(c.Var, c.Coefficient)
 	}
@@ -71,10 +82,17 @@ func (p plant) cost(t *testing.T, pattern int) float64 {
 }
 
 func TestChosenRunsCostLittleMoreThanTheBest(t *testing.T) {
-	const steps, days = 10, 60
+	t.Run("stated end", func(t *testing.T) { checkRuns(t, 60, false) })
+	t.Run("open end", func(t *testing.T) { checkRuns(t, 30, true) })
+}
+
+func checkRuns(t *testing.T, days int, openEnd bool) {
+	t.Helper()
+	const steps = 10
 	random, mean, worst := rand.New(rand.NewPCG(1, 1)), map[string]float64{}, map[string]float64{}
 	for day := range days {
 		p := plant{leastKW: []float64{10, 15, 20}[day%3], storeKWh: []float64{2, 20, 40, 80}[day%4], rampKW: []float64{4, 99, 99, 99, 99}[day%5]}
+		p.openEnd = openEnd
 		neighbourKW := 10 + 70*random.Float64()
 		for range steps {
 			p.buy, p.electricity, p.heat = append(p.buy, 0.1+0.3*random.Float64()), append(p.electricity, neighbourKW*random.Float64()), append(p.heat, 25*random.Float64())
@@ -87,7 +105,7 @@ func TestChosenRunsCostLittleMoreThanTheBest(t *testing.T) {
 		for _, clearing := range []string{"central", "admm"} {
 			r := hourly(t, steps, p.site(clearing))
 			_, got := r.total()
-			if mean[clearing], worst[clearing] = mean[clearing]+(got/best-1)/days, max(worst[clearing], got/best-1); got < best-1e-3 || mentions(r.plan.Warnings, "hub a:") {
+			if mean[clearing], worst[clearing] = mean[clearing]+(got/best-1)/float64(days), max(worst[clearing], got/best-1); got < best-1e-3 || mentions(r.plan.Warnings, "hub a:") {
 				t.Errorf("day %d by %s costs %g, and the best %g: %q", day, clearing, got, best, r.plan.Warnings)
 			}
 		}

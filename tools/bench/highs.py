@@ -32,6 +32,7 @@ class Device(TypedDict):
     CapacityKWh: float
     Retention: float
     SOC: dict[str, float]
+    OpenEnd: bool
 
 
 class Step(TypedDict):
@@ -78,6 +79,8 @@ class Model:
 
 def add_store(model: Model, store: Device, balances: list[int], hours: float) -> None:
     """Adds a battery or a heat store, which charges from and discharges into one balance in each step."""
+    if store["OpenEnd"]:
+        raise ValueError("this model has no store without a soc.end")
     capacity_kwh = store["CapacityKWh"]
     efficiency = store["Efficiency"]
     soc = store["SOC"]

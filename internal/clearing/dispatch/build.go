@@ -25,7 +25,7 @@ func (s *Solver) build(t task) *Clearing {
 	p := &c.problem
 	p.Reserve(usualVariables * len(s.community.Hubs) * len(s.steps))
 	for h, each := range s.community.Hubs {
-		model := each.Model(p, s.stepsSeenBy(h, t), h, t.start[h], &t.choices[h])
+		model := each.RepricedModel(p, s.stepsSeenBy(h, t), s.steps, h, t.start[h], &t.choices[h])
 		c.hubs = append(c.hubs, model)
 	}
 

@@ -94,6 +94,25 @@ func (d *Dispatch) OwnCost() float64 {
 	return total
 }
 
+// StoredGains returns by how much the value of each hub's stored energy rises from a start to the
+// dispatch's end, in the site's currency. No one is paid this, but dispatches that leave the stores
+// at different levels cannot be compared without it. It is 0 for a private hub.
+func (d *Dispatch) StoredGains(hubs []*hub.Hub, start []hub.State) []float64 {
+	steps := make([]forecast.Step, len(d.Steps))
+	for i, s := range d.Steps {
+		steps[i] = s.Step
+	}
+	gains := make([]float64, len(hubs))
+	for h, operations := range d.Steps[len(d.Steps)-1].Operations {
+		end := make(hub.State, len(operations))
+		for i, op := range operations {
+			end[i].SOC = op.SOC
+		}
+		gains[h] = hubs[h].StoredValue(steps, h, end) - hubs[h].StoredValue(steps, h, start[h])
+	}
+	return gains
+}
+
 // Revenue returns what both sides of all trades pay the network, in the site's currency.
 func (d *Dispatch) Revenue(rates trade.Rates, rules trade.Rules) float64 {
 	total := 0.0

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/peerwatt/peerwatt/config"
@@ -131,7 +132,8 @@ func (e *episode) outcomes(ctx context.Context, model *lookahead.Model) ([]outco
 	return outcomes, nil
 }
 
-// evaluate adds up the cost of what the hubs did, with lateness and shortfalls as plans count them.
+// evaluate adds up the cost of what the hubs did, with lateness, shortfalls and stored energy as
+// plans count them.
 func (e *episode) evaluate(steps []dispatch.Step) outcome {
 	var total outcome
 	priceLevel := hub.PriceLevelOf(e.steps)
@@ -153,5 +155,6 @@ func (e *episode) evaluate(steps []dispatch.Step) outcome {
 	done := dispatch.Dispatch{Steps: steps}
 	tariffsPaid := done.Revenue(e.rates, e.Rules())
 	total.cost += done.EnergyCost() + done.OwnCost() + tariffsPaid + total.lateness
+	total.cost -= floats.Sum(done.StoredGains(e.Hubs, e.StartStates()))
 	return total
 }

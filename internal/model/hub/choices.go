@@ -13,12 +13,14 @@ var ErrUndecided = errors.New("a store still charges and discharges at once, or 
 // to charge and discharge at once, or an engine seem to run outside its region.
 const roundingShare = 1e-5
 
-// Choices records what a convex model cannot decide: the steps in which a hub's engines run, and
-// the steps in which its stores may only charge or only discharge. Left free, a store does both
-// at once wherever wasting energy pays. The zero value fixes nothing.
+// Choices records what a convex model cannot decide: the steps in which a hub's engines run, the
+// steps in which its stores may only charge or only discharge, and their ways back into their bands.
+// Left free, a store charges and discharges at once wherever wasting energy pays. The zero value
+// fixes nothing.
 type Choices struct {
 	charging map[directionKey]bool // true to only charge, and false to only discharge
 	runs     map[int]*runs         // by device
+	returns  map[int][]band        // by device and step
 }
 
 // directionKey names one pair of opposed powers in one step.
@@ -46,6 +48,15 @@ func (m *Model) Fix(s *qp.Solution, final bool, pool *Pool) (changed bool) {
 	}
 	for _, o := range m.opposed {
 		if m.fixDirection(s, o, final) {
+			changed = true
+		}
+	}
+	if changed {
+		// A way back waits for the directions, as it may rest on wasting energy.
+		return true
+	}
+	for _, store := range m.stores {
+		if store.fixReturn(s, final) {
 			changed = true
 		}
 	}

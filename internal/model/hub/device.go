@@ -42,7 +42,7 @@ const (
 )
 
 // kind is the model of one type of device. It may also be a solarKind, a gasRated, a stateful,
-// a heater or a heatBuffer.
+// a heater, a storeKind or a heatBuffer.
 type kind interface {
 	// model states the device's equations over a horizon.
 	model(m *deviceModel)

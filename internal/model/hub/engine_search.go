@@ -205,6 +205,7 @@ func (s *stage) tryStoreFlows(p path) {
 		p.cost = costBefore + s.hours*s.costPerHour(p.move, engineCost)
 		if s.last {
 			p.cost += endPenalty * s.highestPrice * s.endShortfallKWh(p)
+			p.cost -= s.discount * tank.endValue(p.levelKWh)
 		}
 		s.keepIfBest(p)
 	}

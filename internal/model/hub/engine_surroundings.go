@@ -112,19 +112,20 @@ func (c *conditions) heatingCost(kw float64) (cost, lackingKW float64) {
 
 // heatBuffer is a kind that can hold an engine's heat for later.
 type heatBuffer interface {
-	asTank(start DeviceState) tank
-	// energyKWh returns the heat that the device holds at a state of charge.
-	energyKWh(soc float64) float64
+	storeKind
+	asTank(m *deviceModel) tank
 }
 
 // tank is one heat store, or all of a hub's heat stores as one.
 type tank struct {
-	startKWh, endKWh      float64 // its level at the horizon's start, and its goal for the end
-	lowestKWh, highestKWh float64
-	maxKW                 float64
-	efficiency            float64 // of charging, and again of discharging
-	retention             float64 // the share of its heat that it keeps for an hour
-	wearCost              float64 // per kWh that it gives
+	band
+	startKWh, endKWh float64 // its level at the horizon's start, and its goal for the end
+	maxKW            float64
+	efficiency       float64 // of charging, and again of discharging
+	retention        float64 // the share of its heat that it keeps for an hour
+	wearCost         float64 // per kWh that it gives
+	// openKWh is the room in the stores with an open end, and openValue what it is worth when full.
+	openKWh, openValue float64
 }
 
 // tank adds up the hub's heat stores, and gives the sum the worst losses and wear of any of them.
@@ -135,17 +136,27 @@ func (m *Model) tank() tank {
 		if !ok {
 			continue
 		}
-		one := buffer.asTank(m.devices[i].start)
+		one := buffer.asTank(m.devices[i])
 		sum.startKWh += one.startKWh
 		sum.endKWh += one.endKWh
 		sum.lowestKWh += one.lowestKWh
 		sum.highestKWh += one.highestKWh
+		sum.openKWh += one.openKWh
+		sum.openValue += one.openValue
 		sum.maxKW += one.maxKW
 		sum.efficiency = min(sum.efficiency, one.efficiency)
 		sum.retention = min(sum.retention, one.retention)
 		sum.wearCost = max(sum.wearCost, one.wearCost)
 	}
 	return sum
+}
+
+// endValue returns what the heat above the tank's goal is worth at the horizon's end.
+func (t *tank) endValue(levelKWh float64) float64 {
+	if t.openKWh == 0 {
+		return 0
+	}
+	return t.openValue * clamp((levelKWh-t.endKWh)/t.openKWh, 0, 1)
 }
 
 // flowKW returns the flow into the tank that raises its level by byKWh in some hours, as far as

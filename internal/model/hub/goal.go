@@ -18,6 +18,7 @@ const (
 	rampPenalty       = 600  // an engine changes faster than its ramp
 	connectionPenalty = 1200 // the hub exceeds its connection
 	heatPenalty       = 2000 // heat demand is not met
+	refusalPenalty    = 4000 // a device is asked for what it would refuse
 )
 
 // missTolerance is the least miss worth a warning, in kW or kWh.
@@ -34,6 +35,13 @@ type goal struct {
 // goal asks for term ≥ atLeast, and for the least miss where that cannot be.
 func (m *Model) goal(term qp.Term, atLeast, penalty float64, describe func(float64) string, t int) {
 	miss := m.miss(qp.Inf, penalty, describe, t)
+	m.problem.Between(atLeast, qp.Inf, term, miss.Times(1))
+}
+
+// insist asks for term ≥ atLeast before every goal. It is not firm, as other choices may rule it out.
+func (m *Model) insist(term qp.Term, atLeast float64) {
+	miss := m.problem.Var(0, qp.Inf)
+	m.problem.Cost(miss, refusalPenalty*m.prices.Highest)
 	m.problem.Between(atLeast, qp.Inf, term, miss.Times(1))
 }
 

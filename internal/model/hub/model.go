@@ -25,6 +25,8 @@ type Model struct {
 	steps   []forecast.Step
 	prices  PriceLevel
 	choices *Choices
+	// retailSteps are the steps at the retailer's prices, which give stored energy its value at the end.
+	retailSteps []forecast.Step
 
 	devices         []*deviceModel
 	electricBalance []qp.Row       // by step: devices + Net = demand
@@ -35,6 +37,7 @@ type Model struct {
 	// Fix checks these against a solution.
 	opposed []opposed
 	engines []engineModel
+	stores  []storeModel
 
 	goals []goal
 	notes []string // warnings that need no solution
@@ -44,13 +47,22 @@ type Model struct {
 
 // Model adds the hub to a problem. Its demands are those at index in each step.
 func (h *Hub) Model(p *qp.Problem, steps []forecast.Step, index int, start State, choices *Choices) *Model {
+	return h.RepricedModel(p, steps, steps, index, start, choices)
+}
+
+// RepricedModel is Model for steps in which other prices stand in for the retailer's. The stores'
+// value at the horizon's end still follows from retailSteps.
+func (h *Hub) RepricedModel(
+	p *qp.Problem, steps, retailSteps []forecast.Step, index int, start State, choices *Choices,
+) *Model {
 	m := &Model{
-		hub:     h,
-		index:   index,
-		problem: p,
-		steps:   steps,
-		prices:  PriceLevelOf(steps),
-		choices: choices,
+		hub:         h,
+		index:       index,
+		problem:     p,
+		steps:       steps,
+		prices:      PriceLevelOf(steps),
+		choices:     choices,
+		retailSteps: retailSteps,
 	}
 	for i, d := range h.Devices {
 		device := &deviceModel{Model: m, device: i, start: start[i]}

@@ -13,7 +13,13 @@ const (
 	// spreadTieBreak keeps a hub from importing and exporting at once at equal
 	// prices, and from curtailing what it could give away.
 	spreadTieBreak = 1.5e-4
+	// lateTieBreak is the most that a store's power costs for coming late. In the first half day,
+	// the cost rises by more than the tie-break for least trade in one to three hours.
+	lateTieBreak = 3e-3
 )
+
+// lateHalfHours is how many hours ahead a power bears half of lateTieBreak.
+const lateHalfHours = 12
 
 // PriceLevel gives tie-breaks and penalties a size, in the site's currency per kWh. Typical is
 // the mean over the steps of each step's largest price, without its sign. Highest is the maximum.

@@ -52,6 +52,10 @@ func (d store) model(m *deviceModel) {
 	if d.Efficiency < 1 {
 		m.avoid(charge)
 	}
+	if d.OpenEnd { // a stated end keeps a plan's cost as near its optimum as can be
+		m.preferEarly(charge)
+		m.preferEarly(discharge)
+	}
 	if d.WearCost > 0 {
 		m.costs(discharge, func(forecast.Step) float64 { return d.WearCost })
 	}
@@ -72,10 +76,15 @@ func (d store) model(m *deviceModel) {
 			discharge.at(t).Times(-hours/d.Efficiency))
 		before = energy[t]
 	}
+	m.stores = append(m.stores, storeModel{store: d, m: m, energy: energy})
 
 	last := len(m.steps) - 1
-	shortAtEnd := d.describeMiss("short of its goal for the horizon's end")
-	m.goal(before.Times(1), d.energyKWh(d.SOC.End), endPenalty, shortAtEnd, last)
+	if d.OpenEnd {
+		m.problem.Cost(energy[last], -d.endValue(m.hub, m.retailSteps, m.index))
+	} else {
+		shortAtEnd := d.describeMiss("short of its goal for the horizon's end")
+		m.goal(energy[last].Times(1), d.energyKWh(d.SOC.End), endPenalty, shortAtEnd, last)
+	}
 
 	socPerKWh := 1 / d.CapacityKWh
 	reserveKWh := d.reservesKWh(m.steps)
@@ -110,23 +119,6 @@ func (d store) reservesKWh(steps []forecast.Step) []float64 {
 	return reserves
 }
 
-// energyInBand adds the energy at the end of step t. The band is firm, except where an idle store
-// would be outside it. There the band is a goal, so that the problem always has a solution.
-func (d store) energyInBand(m *deviceModel, t int, idleKWh float64) qp.Var {
-	lowestKWh := d.energyKWh(d.SOC.Min)
-	highestKWh := d.energyKWh(d.SOC.Max)
-	penalty := bandPenalty * m.steps[t].Hours()
-
-	energy := m.problem.Var(min(lowestKWh, idleKWh), max(highestKWh, idleKWh))
-	if idleKWh < lowestKWh {
-		m.goal(energy.Times(1), lowestKWh, penalty, d.describeMiss("below its minimum"), t)
-	}
-	if idleKWh > highestKWh {
-		m.goal(energy.Times(-1), -highestKWh, penalty, d.describeMiss("above its maximum"), t)
-	}
-	return energy
-}
-
 func (d store) describeMiss(what string) func(kwh float64) string {
 	name := d.Name
 	return func(kwh float64) string { return fmt.Sprintf("%s is %.2f kWh %s", name, kwh, what) }
@@ -143,15 +135,20 @@ func (d store) advance(state DeviceState, op Operation, step forecast.Step) Devi
 	return DeviceState{SOC: clamp(soc, 0, 1)}
 }
 
-func (d heatStore) asTank(start DeviceState) tank {
-	return tank{
-		startKWh:   d.energyKWh(start.SOC),
+func (d heatStore) asTank(m *deviceModel) tank {
+	t := tank{
+		band:       d.bandFrom(m.start.SOC),
+		startKWh:   d.energyKWh(m.start.SOC),
 		endKWh:     d.energyKWh(d.SOC.End),
-		lowestKWh:  d.energyKWh(d.SOC.Min),
-		highestKWh: d.energyKWh(d.SOC.Max),
 		maxKW:      d.MaxKW,
 		efficiency: d.Efficiency,
 		retention:  d.Retention,
 		wearCost:   d.WearCost,
 	}
+	if d.OpenEnd {
+		t.endKWh = t.lowestKWh
+		t.openKWh = t.highestKWh - t.lowestKWh
+		t.openValue = t.openKWh * d.endValue(m.hub, m.retailSteps, m.index)
+	}
+	return t
 }

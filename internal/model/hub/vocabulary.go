@@ -111,3 +111,13 @@ func (m *deviceModel) avoid(p power) {
 		m.problem.Cost(p.at(t), wasteTieBreak*m.prices.Typical*step.Hours())
 	}
 }
+
+// preferEarly breaks ties towards a power that comes early, as forecasts of later steps may not come
+// true. The cost levels off, so that it stays small in any horizon.
+func (m *deviceModel) preferEarly(p power) {
+	for t, step := range m.steps {
+		hoursAhead := step.To.Sub(m.steps[0].From).Hours()
+		tieBreak := lateTieBreak * hoursAhead / (hoursAhead + lateHalfHours)
+		m.problem.Cost(p.at(t), tieBreak*m.prices.Typical*step.Hours())
+	}
+}

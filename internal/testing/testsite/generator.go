@@ -11,6 +11,7 @@ const (
 	siteStream     = 7
 	sessionsStream = 8
 	designsStream  = 9
+	endsStream     = 10
 )
 
 const hoursPerDay = 24

@@ -3,6 +3,7 @@ package testsite
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"strings"
 )
 
@@ -18,13 +19,25 @@ type siteShape struct {
 
 // Random returns the text of a small site with awkward prices, limits and
 // devices, from the size of a flat to that of a factory.
-func Random(seed uint64) string {
+func Random(seed uint64) string { return withOpenEnds(RandomWithStatedEnds(seed), seed) }
+
+// RandomWithStatedEnds is Random with a soc.end for every store.
+func RandomWithStatedEnds(seed uint64) string {
 	return randomSite(seed, siteShape{minHubs: 1, maxHubs: 5, sizeDecades: 2.6})
 }
 
 // Crowded is Random with 25 to 50 smaller hubs.
 func Crowded(seed uint64) string {
-	return randomSite(seed, siteShape{minHubs: 25, maxHubs: 50, sizeDecades: 1.7})
+	return withOpenEnds(randomSite(seed, siteShape{minHubs: 25, maxHubs: 50, sizeDecades: 1.7}), seed)
+}
+
+// statedEnd closes each store's soc in the text of a random site.
+var statedEnd = regexp.MustCompile(`, end: [0-9.]+\}`)
+
+// withOpenEnds drops each store's soc.end with a chance of one half.
+func withOpenEnds(text string, seed uint64) string {
+	g := newGenerator(seed, endsStream)
+	return statedEnd.ReplaceAllStringFunc(text, func(end string) string { return g.pick(end, "}") })
 }
 
 func randomSite(seed uint64, shape siteShape) string {
