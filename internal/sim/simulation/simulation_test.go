@@ -10,6 +10,8 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
 	"github.com/peerwatt/peerwatt/internal/clearing/lookahead"
 	"github.com/peerwatt/peerwatt/internal/model/community"
@@ -73,15 +75,18 @@ func checkMoney(t *testing.T, s ledger.Statement) {
 func TestRandomSitesSettleToTheCent(t *testing.T) {
 	// In the listed ones a store comes within rounding of its band, or rounding
 	// changes by how much a hub is worse off.
-	seeds := []uint64{421, 1669, 3601, 3956}
+	sites := map[uint64]string{}
 	for seed := range *randomSites {
-		seeds = append(seeds, seed)
+		sites[seed] = testsite.Random(seed)
 	}
-	for _, seed := range seeds {
+	for _, seed := range []uint64{421, 1669, 3601, 3956} {
+		sites[seed] = testsite.RandomWithStatedEnds(seed)
+	}
+	for seed, site := range sites {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			// The clocks go back on the second day.
-			c, e := testsite.Parse(t, testsite.Random(seed)), emulator.ForecastErrors{Size: 0.15 * float64(seed%3), Seed: seed}
+			c, e := testsite.Parse(t, site), emulator.ForecastErrors{Size: 0.15 * float64(seed%3), Seed: seed}
 			if statements := simulate(t, c, "2025-10-25T00:00:00+02:00", 2, e); len(statements) != 2 {
 				t.Errorf("there are %d statements", len(statements))
 			}
@@ -129,6 +134,9 @@ func TestFurtherDesignsAreBilledAsPlanned(t *testing.T) {
 		if strings.Contains(fmt.Sprint(p.Warnings), "heat demand") || strings.Contains(fmt.Sprint(p.Warnings), "its minimum") {
 			continue // a thermostat or a store then acts by itself
 		}
+		// A plan's baseline cost counts stored energy, and a bill does not.
+		extraStored := outcome.Traded.StoredGains(c.Hubs, c.StartStates())
+		floats.Sub(extraStored, outcome.Baseline.StoredGains(c.Hubs, c.StartStates()))
 		var totalExcess float64
 		for h, bill := range statements[0].Hubs {
 			excess := bill.EnergyCost + bill.TariffPaid - p.Hubs[h].EnergyCost - p.Hubs[h].TariffPaid
@@ -136,7 +144,8 @@ func TestFurtherDesignsAreBilledAsPlanned(t *testing.T) {
 			if !c.Site.Market.SharesOnMeters() { // the meters' matching may settle a tie between hubs otherwise
 				testenv.Near(t, fmt.Sprint(seed, ": the energy of ", bill.Name, " beyond the plan"), excess, 0, 0.02)
 			}
-			testenv.Near(t, fmt.Sprint(seed, ": the baseline of ", bill.Name), bill.BaselineCost, p.Hubs[h].BaselineCost, 0.02)
+			wantBaseline := p.Hubs[h].BaselineCost - extraStored[h]
+			testenv.Near(t, fmt.Sprint(seed, ": the baseline of ", bill.Name), bill.BaselineCost, wantBaseline, 0.02)
 		}
 		testenv.Near(t, fmt.Sprint(seed, ": all hubs' energy beyond the plan"), totalExcess, 0, 0.03)
 	}
