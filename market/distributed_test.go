@@ -142,7 +142,9 @@ func TestRandomSitesKeepTheRulesByADMM(t *testing.T) {
 		if mentions(r.Warnings, "rounds") || mentions(r.Warnings, "bus") != mentions(central.Warnings, "bus") {
 			t.Errorf("seed %d: the warnings are %q, and centrally %q", seed, r.Warnings, central.Warnings)
 		}
-		if c.Site.Market.Tariff.Policy == tariff.LossAware && r.ExtraLossCost > 0.005 && len(r.plan.Trades) > 0 && !mentions(r.Warnings, "tariff") {
+		// Rounds cannot resolve a ten-thousandth of the loss cost, and so charge nothing for less.
+		chargeable := r.ExtraLossCost > max(0.005, 1e-4*r.Baseline.LossCost()) && len(r.plan.Trades) > 0
+		if c.Site.Market.Tariff.Policy == tariff.LossAware && chargeable && !mentions(r.Warnings, "tariff") {
 			testenv.Near(t, fmt.Sprintf("seed %d: the share recovered", seed), r.TariffRevenue/r.ExtraLossCost, 1.005, 0.005)
 		}
 		_, want := central.total()

@@ -159,7 +159,9 @@ func TestSurplusIsCurtailedOnlyAtANegativePrice(t *testing.T) {
 }
 
 func TestFlatPricesCauseNoSellOff(t *testing.T) {
-	r := hourly(t, 3, "prices: {buy: 0.3, sell: 0.2}\nhubs: [{name: a, devices: [{type: battery, capacity_kwh: 10, max_kw: 5}]}]")
+	r := hourly(t, 3, `
+prices: {buy: 0.3, sell: 0.2}
+hubs: [{name: a, devices: [{type: battery, capacity_kwh: 10, max_kw: 5}]}]`)
 	wantValues(t, "the state", r.plan.Hubs[0].Devices[0].SOC, 0.5, 0.5, 0.5)
 }
 

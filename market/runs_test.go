@@ -33,7 +33,8 @@ hubs:
   - {type: chp, max_kw: 20, electric_efficiency: 0.4, heat_efficiency: 0.4, min_load: %g, min_run: 3h, ramp_kw: %g}
   - {type: boiler, max_kw: 50, efficiency: 1}
   - {type: heat_store, capacity_kwh: %g, max_kw: 20, efficiency: 1, soc: %s}`,
-		byHour(p.buy...), plantSell, plantGas, clearing, byHour(p.electricity...), byHour(p.heat...), p.leastKW/20, p.rampKW, p.storeKWh, soc)
+		byHour(p.buy...), plantSell, plantGas, clearing, byHour(p.electricity...), byHour(p.heat...),
+		p.leastKW/20, p.rampKW, p.storeKWh, soc)
 }
 
 // cost returns the least with the CHP on in the steps of a pattern, by an LP of its own.
@@ -105,7 +106,10 @@ func checkRuns(t *testing.T, days int, openEnd bool) {
 		for _, clearing := range []string{"central", "admm"} {
 			r := hourly(t, steps, p.site(clearing))
 			_, got := r.total()
-			if mean[clearing], worst[clearing] = mean[clearing]+(got/best-1)/float64(days), max(worst[clearing], got/best-1); got < best-1e-3 || mentions(r.plan.Warnings, "hub a:") {
+			excess := got/best - 1
+			mean[clearing] += excess / float64(days)
+			worst[clearing] = max(worst[clearing], excess)
+			if got < best-1e-3 || mentions(r.plan.Warnings, "hub a:") {
 				t.Errorf("day %d by %s costs %g, and the best %g: %q", day, clearing, got, best, r.plan.Warnings)
 			}
 		}

@@ -165,9 +165,10 @@ func (p plan) wantValue(device int, perKWh ...float64) {
 	wantAll(p.t, "the value", p.series(device, func(op Operation) float64 { return op.Value }), perKWh...)
 }
 
-func (p plan) wantReserve(device int, kwh ...float64) {
+// wantReserve checks the first device.
+func (p plan) wantReserve(kwh ...float64) {
 	p.t.Helper()
-	wantAll(p.t, "the reserve", p.series(device, func(op Operation) float64 { return op.ReserveKWh }), kwh...)
+	wantAll(p.t, "the reserve", p.series(0, func(op Operation) float64 { return op.ReserveKWh }), kwh...)
 }
 
 func (p plan) wantDraw(kw ...float64) {

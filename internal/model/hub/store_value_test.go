@@ -42,7 +42,8 @@ func TestWhatAStoredKWhIsWorthAtAnOpenEnd(t *testing.T) {
 func TestABatteryWithAnOpenEndIsNeitherSoldOffNorFilledFromTheGrid(t *testing.T) {
 	for _, efficiency := range []float64{0.9, 1} {
 		for _, sell := range []float64{-0.1, 0, 0.1, 0.29, 0.3} {
-			s := newScenario(t, 3, fmt.Sprintf("{type: battery, capacity_kwh: 10, max_kw: 5, efficiency: %g}", efficiency))
+			battery := fmt.Sprintf("{type: battery, capacity_kwh: 10, max_kw: 5, efficiency: %g}", efficiency)
+			s := newScenario(t, 3, battery)
 			for i := range s.steps {
 				s.steps[i].Sell = sell
 			}

@@ -79,9 +79,9 @@ func TestAFullStoresValueIsWhatItsEnergyWillDisplace(t *testing.T) {
 func TestAStoresReserveKeepsItsEndWithinReach(t *testing.T) {
 	const battery = "{type: battery, capacity_kwh: 10, max_kw: 5, efficiency: 0.8, retention: 0.8, soc: %s}"
 	// An hour at full power adds 4 kWh to the 80% that are kept.
-	newScenario(t, 4, fmt.Sprintf(battery, "{start: 1, end: 0.8}")).solve().wantReserve(0, 0, 1.25, 5, 8)
-	newScenario(t, 2, fmt.Sprintf(battery, "{start: 0, end: 0.8}")).solve().wantReserve(0, 4, 7.2)
-	newScenario(t, 2, fmt.Sprintf(battery, "{start: 1}")).solve().wantReserve(0, 0, 0)
+	newScenario(t, 4, fmt.Sprintf(battery, "{start: 1, end: 0.8}")).solve().wantReserve(0, 1.25, 5, 8)
+	newScenario(t, 2, fmt.Sprintf(battery, "{start: 0, end: 0.8}")).solve().wantReserve(4, 7.2)
+	newScenario(t, 2, fmt.Sprintf(battery, "{start: 1}")).solve().wantReserve(0, 0)
 }
 
 func TestASessionsValueIsWhatAFurtherKWhSavesLater(t *testing.T) {
@@ -109,15 +109,15 @@ func TestASessionsReserveKeepsItsDepartureWithinReach(t *testing.T) {
 	s.setBuy(0.1, 0.2, 0.3, 0.4)
 	s.start[0].Session = stay(0, 4, 18)
 	s.start[0].DeliveredKWh = 2
-	s.solve().wantReserve(0, 0, 4, 11, 18)
+	s.solve().wantReserve(0, 4, 11, 18)
 
 	s.start[0].Session = stay(0, 5.5, 18) // one whole step lies beyond the horizon
-	s.solve().wantReserve(0, 0, 0, 4, 11)
+	s.solve().wantReserve(0, 0, 4, 11)
 
 	s.start[0].Session = stay(0, 2, 18) // which is out of reach
-	s.solve().wantReserve(0, 9, 16, 16, 16)
+	s.solve().wantReserve(9, 16, 16, 16)
 
 	s.start[0].Session = stay(0, 4, 18)
 	s.start[0].AtOnce = true
-	s.solve().wantReserve(0, 9, 16, 18, 18)
+	s.solve().wantReserve(9, 16, 18, 18)
 }
