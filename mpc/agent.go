@@ -52,12 +52,12 @@ func (a *Agent) Step(ctx context.Context, now time.Time) (out Output, err error)
 	a.carryMeasurements(from)
 	hadGap := a.bridgeGap(from) != nil
 	a.ledger.UpdateAccounts(now)
-	out.Samples = a.forecast.Learn(a.meters.TakeSamples())
+	out.Samples = a.learn(a.meters.TakeSamples())
 	a.rollCall(ctx, from)
 
-	firstMeasured := a.estimates.startBaselines()
+	devicesChanged := a.updateDevices(from)
 	ranAlone := s.Fallback != ""
-	a.outdated = a.outdated || firstMeasured || hadGap || ranAlone
+	a.outdated = a.outdated || devicesChanged || hadGap || ranAlone
 	a.baselineStart = slices.Clone(a.estimates.baseline[ownHub])
 	a.draft = nil
 
@@ -150,6 +150,7 @@ func (a *Agent) Follow(o wire.Order) (changed bool, warnings []string, err error
 	step.PeriodEnd = o.PeriodEnd
 	step.Hubs = slices.Clone(step.Hubs)
 	step.Hubs[ownHub].Alone = !o.Trades
+	a.addTrials(&step)
 	s.Current = &step
 	s.Fallback = ""
 	a.meters.Amend(step)
@@ -180,6 +181,7 @@ func (a *Agent) adoptDraft(agreed wire.Agreement) (warnings []string) {
 		step.Agreement = agreed
 		own := &step.Hubs[ownHub]
 		own.Alone = false
+		own.Idle = false
 		own.Planned = traded.Operations[t]
 		own.Baseline = baseline.Operations[t]
 		a.state.Plan = append(a.state.Plan, step)

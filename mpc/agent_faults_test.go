@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
+	"github.com/peerwatt/peerwatt/internal/sim/emulator"
 	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 	"github.com/peerwatt/peerwatt/internal/transport/wire"
 	"github.com/peerwatt/peerwatt/mpc"
@@ -111,6 +112,7 @@ func TestAHubWhoseReadingsStopStillKeepsTheLimits(t *testing.T) {
 
 func TestTheFeederReckonsWithWhatALostHubDrawsAlone(t *testing.T) {
 	v := newVillage(t, overvoltage...)
+	v.hubs = emulator.New(v.models, v.now, emulator.ForecastErrors{}) // so that the farm learns nothing new
 	v.run(1)
 	v.deaf = func(hub string, _ wire.Request) bool { return hub == "farm" }
 	v.run(1)

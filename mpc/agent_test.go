@@ -207,7 +207,9 @@ func TestPrivateAndModelledHubsGetTheBillsOfAnOpenSite(t *testing.T) {
 }
 
 func TestBothSidesGoOnFromTheirCheckpoints(t *testing.T) {
-	v := newVillage(t)
+	// A clearing that starts afresh may break ties otherwise, so the prices leave the battery none.
+	v := newVillage(t, "buy: 0.3", "buy: {daily: [0.3, 0.32, 0.29, 0.33, 0.28, 0.31, 0.3, 0.32, 0.29, 0.33, 0.28, 0.31, 0.3, 0.32, 0.29, 0.33, 0.28, 0.31, 0.3, 0.32, 0.29, 0.33, 0.28, 0.31]}",
+		"sell: 0.1", "sell: {daily: [0.1, 0.104, 0.098, 0.106, 0.096, 0.102, 0.099, 0.105, 0.097, 0.107, 0.095, 0.101, 0.1, 0.104, 0.098, 0.106, 0.096, 0.102, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1]}")
 	for range 13 {
 		v.run(1)
 		v.resume(v.stored(v.coordinator.Checkpoint()))

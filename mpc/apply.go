@@ -62,6 +62,7 @@ func (c *Controller) command(step plan.Step) {
 	if step.Shared {
 		c.ledger.SetRates(step.From, s.Rates)
 	}
+	c.addTrials(&step)
 	s.Current = c.startMetering(step)
 	// Counting steps since 1970 keeps the sequence rising even without a ledger.
 	stepsSince1970 := step.To.Unix()/int64(c.calendar.step.Seconds()) - 1
@@ -93,9 +94,9 @@ func (c *Controller) startMetering(step plan.Step) *plan.Step {
 // not reach that far.
 func (c *Controller) planAlone(ctx context.Context, from time.Time) (plan.Step, error) {
 	times := c.calendar.horizon(from, from)
-	steps, _, err := c.forecast.Steps(times)
+	steps, _, err := c.forecastSteps(times)
 	if err != nil {
-		steps, _, err = c.forecast.Steps(times[:2])
+		steps, _, err = c.forecastSteps(times[:2])
 	}
 	if err != nil {
 		return plan.Step{}, err

@@ -130,7 +130,7 @@ func TestALateReadingCorrectsTheEstimates(t *testing.T) {
 	}
 	testenv.Near(t, "the first period, mostly estimated", statements[0].Hubs[0].Cost, 100*(10+3*7), 1e-9)
 	testenv.Near(t, "both periods", statements[0].Hubs[0].Cost+statements[1].Hubs[0].Cost, 100*80, 1e-9)
-	testenv.Near(t, "the baseline, corrected alike", statements[1].Hubs[0].BaselineCost, 100*(4*7+3*3), 1e-9)
+	testenv.Near(t, "the baseline, corrected alike", statements[1].Hubs[0].BaselineCost, 100*(4*10+3*3), 1e-9)
 	wantWarning(t, statements[1], "late readings correct")
 }
 

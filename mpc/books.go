@@ -10,7 +10,7 @@ import (
 // book bills the steps that the meters have finished, and lets the forecasts learn from them.
 func (c *Controller) book(ctx context.Context, now time.Time) (ledger.Books, error) {
 	books, err := c.ledger.Book(ctx, now)
-	books.Samples = c.forecast.Learn(books.Samples)
+	books.Samples = c.learn(books.Samples)
 	return books, err
 }
 
@@ -31,5 +31,7 @@ func (c *Controller) SoFar(ctx context.Context) (s ledger.Settlement, ok bool, e
 
 // Close settles everything up to now, as if the period ended there.
 func (c *Controller) Close(ctx context.Context, now time.Time) (ledger.Books, error) {
-	return c.ledger.Close(ctx, now.UTC())
+	books, err := c.ledger.Close(ctx, now.UTC())
+	c.takeBaselineSOCs()
+	return books, err
 }

@@ -51,6 +51,8 @@ type state struct {
 	// Missing names the hubs that are out of trading.
 	Missing []string `json:"missing"`
 
+	// Biases corrects the declared series.
+	Biases biases `json:"biases,omitzero"`
 	// History is what demands are learned from.
 	History loadforecast.History `json:"-"`
 }
@@ -92,6 +94,7 @@ func (old state) forSite(c *community.Community) state {
 	if s.History == nil {
 		s.History = loadforecast.History{}
 	}
+	s.Biases = old.Biases.forSite(c)
 	s.Site = digest(c.Site)
 	if s.Site != old.Site {
 		s.Plan = nil

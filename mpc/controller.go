@@ -92,8 +92,8 @@ func (c *Controller) Step(ctx context.Context, now time.Time) (out Output, err e
 	// or when the last plan no longer fits.
 	hadGap := len(notes) > 0
 	hubsChanged := c.rollCall(ctx, from)
-	firstMeasured := c.estimates.startBaselines()
-	if hadGap || hubsChanged || firstMeasured || c.hasNews(from) {
+	devicesChanged := c.updateDevices(from)
+	if hadGap || hubsChanged || devicesChanged || c.hasNews(from) {
 		c.state.ReplanAt = from
 	}
 	if !from.Before(c.state.ReplanAt) {

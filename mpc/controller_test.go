@@ -205,6 +205,7 @@ hubs:
   electricity: {default: 0, periods: [{from: "18:00", to: "20:00", value: 4}]}
   devices: [{type: battery, capacity_kwh: 10, max_kw: 4, efficiency: 1, soc: {start: 0}}]
 - {name: roof, devices: [{type: pv, peak_kw: 4}]}`)
+	r.report("home", midnight, `{"devices": {"battery": {"soc": 0}}}`) // or the baseline would take it as it runs
 	var before mpc.Output
 	for h := range 12 {
 		before = r.step(hour(float64(h)))

@@ -21,7 +21,9 @@ const (
 	// and by more than deadBandKW.
 	deadBandShare = 0.005
 	deadBandKW    = 0.05
-	// exactKW is the dead band at a step's start, and where a limit binds.
+	// limitedShare is what is left of the dead band where a limit binds.
+	limitedShare = 0.1
+	// exactKW is the dead band at a step's start.
 	exactKW = 0.005
 )
 
@@ -63,11 +65,12 @@ func (c *Controller) Correct(now time.Time) (changed []string) {
 	results := c.solve(now)
 	rested := now.Sub(c.running.changed) >= leastDwell
 	changed = c.adopt(now, results, func(r correction.Result, d hub.Device) float64 {
+		kw := max(deadBandShare*d.RatingKW, deadBandKW)
 		switch {
 		case r.Limited:
-			return exactKW
+			return limitedShare * kw
 		case rested:
-			return max(deadBandShare*d.RatingKW, deadBandKW)
+			return kw
 		}
 		return math.Inf(1)
 	})
@@ -87,6 +90,7 @@ func (c *Controller) correctAtStart(from time.Time) {
 		each.importKWh = 0
 		each.exportKWh = 0
 		each.signal = nil
+		each.gauge.DistrustReports = c.meters.DistrustsDemand(c.community.Hubs[h])
 	}
 	if c.state.Current == nil {
 		return
@@ -96,7 +100,7 @@ func (c *Controller) correctAtStart(from time.Time) {
 	}
 	for h, model := range c.community.Hubs {
 		if planned := c.state.Current.Hub(model); planned != nil {
-			c.noteCommanded(h, from, planned.Commanded())
+			c.running.hubs[h].gauge.Command(from, planned.Commanded())
 		}
 	}
 }
@@ -137,12 +141,13 @@ func (c *Controller) adopt(
 			continue
 		}
 		c.estimates.carryHub(h, now, before)
-		planned.Correction = &plan.Correction{Issued: now, NetKW: result.NetKW, Operations: result.Operations}
-		c.noteCommanded(h, now, result.Operations)
+		planned.Correct(step.Terms, now, result.Operations, result.NetKW)
+		c.running.hubs[h].gauge.Command(now, result.Operations)
 		changed = append(changed, model.Name)
 	}
 	if changed != nil {
 		c.state.Current = &step
+		c.meters.Correct(&step)
 	}
 	return changed
 }
@@ -170,9 +175,4 @@ func differs(
 		}
 	}
 	return false
-}
-
-// noteCommanded tells those who follow a hub's readings what its devices are told from now on.
-func (c *Controller) noteCommanded(h int, now time.Time, operations []hub.Operation) {
-	c.running.hubs[h].gauge.Command(now, operations)
 }

@@ -128,7 +128,7 @@ func (c *Controller) pools(fresh []bool) []correction.Pool {
 func (c *Controller) sharesFreely() bool {
 	step := c.state.Current
 	_, highestRate := c.state.Rates.Range()
-	return !c.isAgent() && !c.community.Rules().Chains && 2*highestRate < step.Buy-step.Sell
+	return step.Shared && !c.community.Rules().Chains && 2*highestRate < step.Buy-step.Sell
 }
 
 func (c *Controller) isAgent() bool { return c.state.Agent != "" }

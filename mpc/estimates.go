@@ -95,17 +95,6 @@ func (e *estimates) measureStates(id deviceID, at time.Time, states map[string]w
 	}
 }
 
-// startBaselines starts the baseline from each device's first measurement, which replaces the
-// site file's guess. It reports whether there was any.
-func (e *estimates) startBaselines() bool {
-	found := e.firstMeasured
-	for _, id := range found {
-		*e.baselineState(id) = *e.state(id)
-	}
-	e.firstMeasured = nil
-	return len(found) > 0
-}
-
 // advance carries the estimates forward to a time, under the latest setpoints.
 func (e *estimates) advance(to time.Time, commanded *plan.Step) {
 	for id := range e.devicesIn(commanded) {
@@ -151,6 +140,9 @@ func (e *estimates) followBaseline(step *plan.Step) {
 	for id, planned := range e.devicesIn(step) {
 		state := e.baselineState(id)
 		op := planned.Baseline[id.device]
+		if op.Excluded {
+			continue
+		}
 		state.SOC = op.SOC
 		if op.Memory != nil && len(op.Memory.Values) == len(state.Values) {
 			state.Values = op.Memory.Values

@@ -1,7 +1,7 @@
 package mpc
 
 import (
-	"maps"
+	"slices"
 	"time"
 
 	"github.com/peerwatt/peerwatt/forecast"
@@ -30,8 +30,21 @@ func (c *Controller) carryMeasurements(from time.Time) {
 	if last == nil || !last.To.Equal(from) {
 		return
 	}
+	adjusted := []forecast.Step{*last, steps[0]}
+	for i := range adjusted {
+		adjusted[i].Hubs = slices.Clone(adjusted[i].Hubs)
+	}
+	c.removeBiases(adjusted)
 	for h, each := range c.running.hubs {
-		each.gauge.Shift(c.declaredConditions(*last, h), c.declaredConditions(steps[0], h))
+		before := c.declaredConditions(adjusted[0], h)
+		next := c.declaredConditions(adjusted[1], h)
+		// Both steps' sun is corrected alike, or fog would seem to lift at each step's start.
+		for i, d := range c.community.Hubs[h].Devices {
+			if declaredKW := d.AvailableKW(steps[0]); declaredKW > 0 {
+				before.SunKW[i] = d.AvailableKW(*last) * next.SunKW[i] / declaredKW
+			}
+		}
+		each.gauge.Shift(before, next)
 	}
 }
 
@@ -61,12 +74,14 @@ func (c *Controller) conditionsOf(step forecast.Step, h int) correction.Conditio
 // is the first, starts from what is measured now.
 func (c *Controller) forecastSteps(times []time.Time) (steps []forecast.Step, warnings []string, err error) {
 	steps, warnings, err = c.forecast.Steps(times)
-	if err != nil || c.community.Site.Correct == 0 {
-		return steps, warnings, err
+	if err != nil {
+		return nil, nil, err
+	}
+	c.removeBiases(steps)
+	if c.community.Site.Correct == 0 {
+		return steps, warnings, nil
 	}
 	first := &steps[0]
-	availableKW := map[string]float64{}
-	maps.Copy(availableKW, first.AvailableKW)
 	for h, model := range c.community.Hubs {
 		present, measured := c.running.hubs[h].gauge.Present(first.From, c.conditionsOf(*first, h))
 		if model.Private || !measured {
@@ -75,10 +90,9 @@ func (c *Controller) forecastSteps(times []time.Time) (steps []forecast.Step, wa
 		first.Hubs[h] = present.Demand
 		for i, d := range model.Devices {
 			if d.Solar {
-				availableKW[d.Key] = present.SunKW[i]
+				first.AvailableKW[d.Key] = present.SunKW[i]
 			}
 		}
 	}
-	first.AvailableKW = availableKW
 	return steps, warnings, nil
 }

@@ -132,7 +132,7 @@ func (e *estimates) withdraw(step *plan.Step) {
 // and for the energy that they have had by now.
 func (e *estimates) plannedForSessions(step *plan.Step) bool {
 	for id, planned := range e.devicesIn(step) {
-		if !e.model(id).Flexible {
+		if !e.model(id).Flexible || planned.Planned[id.device].Excluded {
 			continue
 		}
 		state := e.state(id)

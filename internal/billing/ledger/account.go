@@ -28,7 +28,8 @@ type account struct {
 	Cost     float64 `json:"cost"`
 	Turnover float64 `json:"turnover"`
 	// GasCost is the cost of the gas that no counter shows.
-	GasCost float64 `json:"gas_cost,omitzero"`
+	GasCost float64    `json:"gas_cost,omitzero"`
+	Plain   plainTotal `json:"plain,omitzero"`
 }
 
 // UpdateAccounts is Book for an agent. It keeps only sums, and settles nothing.
@@ -36,8 +37,9 @@ func (l *Ledger) UpdateAccounts(now time.Time) { l.addToAccounts(l.meters.Finish
 
 func (l *Ledger) addToAccounts(steps []metering.Step) {
 	for _, step := range steps {
+		booking := l.bookHubs(step)
 		if !step.Planned.Hubs[ownHub].Alone {
-			l.account(step.Planned.PeriodStart).add(bookHubs(step), step.Hubs[ownHub].HasGasCounter)
+			l.account(step.Planned.PeriodStart).add(booking, step.Hubs[ownHub].HasGasCounter)
 		}
 	}
 	l.meters.TakeReadings() // the coordinator keeps them
@@ -62,6 +64,7 @@ func (a *account) add(b Booking, hasGasCounter bool) {
 	baselineCost, baselineTurnover := own.Baseline.Cost(prices, b.Hours())
 	meteredCost, meteredTurnover := own.Metered.Cost(prices, b.Hours())
 	a.Steps++
+	a.Plain.add(b, ownHub)
 	a.Cost = a.Cost + baselineCost + own.Adjustment - meteredCost
 	a.Turnover = a.Turnover + baselineTurnover - meteredTurnover
 	if !hasGasCounter {
@@ -86,9 +89,10 @@ func (l *Ledger) Saving(bill wire.Bill) (s wire.Saving, ok bool) {
 		return a.PeriodStart.Before(bill.From)
 	})
 	a := l.account(bill.From)
+	plainCost, plainTurnover := a.Plain.change()
 	member := pricing.Member{
-		BaselineCost:     bill.MeteredCost + a.GasCost + a.Cost,
-		BaselineTurnover: bill.MeteredTurnover + a.GasCost + a.Turnover,
+		BaselineCost:     bill.MeteredCost + a.GasCost + a.Cost + plainCost,
+		BaselineTurnover: bill.MeteredTurnover + a.GasCost + a.Turnover + plainTurnover,
 	}
 	scale := max(member.Scale(), leastScale)
 	return wire.Saving{

@@ -35,9 +35,10 @@ type BookedHub struct {
 	Metered      trade.Meter
 	// PassedKW is what the hub bought in a shared step only to sell it on.
 	PassedKW float64
-	// Baseline is what the meters would have shown without trading: the baseline's setpoints,
-	// replayed on the measured demand and sun.
+	// Baseline is what the meters would have shown without trading.
 	Baseline trade.Meter
+	// Plain sets batteries that simply serve the hub's meter against those of the baseline.
+	Plain Plain
 	// Late is what late readings add to the estimates of earlier steps, as if it flowed in this
 	// one. It counts for the baseline too, and is not traded.
 	Late trade.Meter
@@ -85,24 +86,26 @@ func AsPlanned(step plan.Step) Booking {
 
 // bookMetered books a step as the meters show it.
 func (l *Ledger) bookMetered(ctx context.Context, step metering.Step) Booking {
-	b := bookHubs(step)
+	b := l.bookHubs(step)
 	l.bookTrades(ctx, &b, step)
 	b.raisePrices(step.Planned)
 	b.measureFeeder(l.community, step.LoadFactor)
 	return b
 }
 
-// bookHubs books the hubs' energy, without any trades.
-func bookHubs(step metering.Step) Booking {
+// bookHubs books the hubs' energy and their baselines, without any trades.
+func (l *Ledger) bookHubs(step metering.Step) Booking {
 	b := Booking{Terms: step.Planned.Terms}
 	b.Notes = step.Notes
 	for h, planned := range step.Planned.Hubs {
-		b.Hubs = append(b.Hubs, bookHub(planned, step.Hubs[h], b.Hours()))
+		b.Hubs = append(b.Hubs, bookHub(planned, step.Hubs[h]))
 	}
+	l.replayBaselines(&b, step)
 	return b
 }
 
-func bookHub(planned plan.Hub, flowed metering.Hub, hours float64) BookedHub {
+// bookHub books a hub as its own baseline.
+func bookHub(planned plan.Hub, flowed metering.Hub) BookedHub {
 	b := BookedHub{
 		Name:         planned.Name,
 		Demand:       flowed.Demand,
@@ -110,21 +113,11 @@ func bookHub(planned plan.Hub, flowed metering.Hub, hours float64) BookedHub {
 		Metered:      flowed.Metered,
 		Baseline:     flowed.Metered,
 		Late:         flowed.Late,
-		Adjustment:   planned.OwnCostSaved() * hours,
 		Estimated:    flowed.Estimated,
 		Private:      planned.Private != nil,
 	}
-	switch {
-	case planned.Alone: // it is its own baseline
-	case b.Private:
+	if b.Private && !planned.Alone {
 		b.shiftKW = planned.Private.NetKW - planned.Private.BaselineNetKW
-	default:
-		// A draw that swings through zero within the step would also do so alone.
-		swingKW := min(b.Metered.ImportKW, b.Metered.ExportKW)
-		b.Baseline = flowed.Replay(planned.Baseline)
-		b.Baseline.ImportKW += swingKW
-		b.Baseline.ExportKW += swingKW
-		b.Guessed = flowed.Guessed
 	}
 	return b
 }

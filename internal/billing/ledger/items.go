@@ -71,8 +71,10 @@ func (s Settlement) itemLists() itemLists {
 			lists.of(step.Hubs[h].Name).addRetail(step, h, retail)
 		}
 	}
+	plain := plainTotals(s.Steps)
 	for _, bill := range s.Statement.Hubs {
-		lists.of(bill.Name).addRemainders(s.Statement, bill)
+		discount, _ := plain[bill.Name].change()
+		lists.of(bill.Name).addRemainders(s.Statement, bill, discount)
 	}
 	return lists
 }
@@ -129,13 +131,17 @@ func (l *itemList) addRetail(step Booking, h int, retail trade.Meter) {
 }
 
 // addRemainders lists the amounts that belong to no single step, so that the items add up to the bill.
-func (l *itemList) addRemainders(s Statement, bill HubBill) {
+func (l *itemList) addRemainders(s Statement, bill HubBill, plainDiscount float64) {
 	add := func(kind string, amount float64, estimated bool) {
 		l.items = append(l.items, Item{From: s.From, To: s.To, Kind: kind, Amount: amount, Estimated: estimated})
 	}
 	if bill.AgentGasCost != 0 {
 		add("agent_gas", bill.AgentGasCost, true)
 		l.cost += bill.AgentGasCost
+	}
+	if plainDiscount != 0 {
+		add("baseline_plain_battery", plainDiscount, false)
+		l.baselineCost += plainDiscount
 	}
 	add("rounding", bill.Cost-l.cost, false)
 	if bill.Private {

@@ -23,6 +23,8 @@ type Pending struct {
 	TariffsUntil time.Time `json:"tariffs_until"`
 	// Rates holds the rates that open steps are to be shared at, the earliest first.
 	Rates []datedRates `json:"rates,omitempty"`
+	// Batteries holds the baselines' batteries, by hub and device.
+	Batteries map[string]battery `json:"batteries,omitempty"`
 	// Orders is kept by a coordinator of private hubs, and Accounts by their agents.
 	Orders   []orderCount `json:"orders,omitempty"`
 	Accounts []account    `json:"accounts,omitempty"`
@@ -72,6 +74,7 @@ type Ledger struct {
 
 // New returns a ledger that books the steps which some meters finish.
 func New(c *community.Community, meters *metering.Meters, pending Pending) *Ledger {
+	pending.Batteries = batteriesOf(c, pending.Batteries)
 	return &Ledger{community: c, meters: meters, pending: pending}
 }
 

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/peerwatt/peerwatt/internal/billing/metering"
 )
 
 // maxNotes bounds the plans' warnings that one statement repeats. The log has them all.
@@ -41,7 +43,8 @@ func noteKind(note string) string {
 	return hub + "/" + particulars.ReplaceAllString(note, "")
 }
 
-// notes returns the first few kinds of the steps' notes, each once and in its first wording.
+// notes returns all that metering has found of the hubs, and the first few kinds of the steps' other
+// notes. Each stands once, in its first wording.
 func notes(steps []Booking) []string {
 	var firsts []string
 	wordings := map[string]int{} // how many each kind has
@@ -61,14 +64,21 @@ func notes(steps []Booking) []string {
 	}
 
 	var listed []string
+	var findings []string
 	for _, note := range firsts {
+		if metering.IsFinding(note) {
+			findings = append(findings, note)
+		}
+	}
+	for _, note := range slices.DeleteFunc(firsts, metering.IsFinding) {
 		if len(listed) == maxNotes {
-			return append(listed, "the plans had further warnings")
+			listed = append(listed, "the plans had further warnings")
+			break
 		}
 		if count := wordings[noteKind(note)]; count > 1 {
 			note += fmt.Sprintf(" (the first of %d such warnings)", count)
 		}
 		listed = append(listed, note)
 	}
-	return listed
+	return append(findings, listed...)
 }

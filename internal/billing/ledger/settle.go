@@ -26,6 +26,11 @@ func Settle(
 	s := Statement{From: steps[0].From, Currency: site.Currency, Feeder: Feeder{Breaches: []Breach{}}}
 	t := newTally(steps)
 
+	for hub, plain := range plainTotals(steps) {
+		cost, turnover := plain.change()
+		t.bill(hub).BaselineCost += cost
+		t.bill(hub).BaselineTurnover += turnover
+	}
 	undisclosed := t.applyDisclosures(disclosures, money)
 	for h, b := range t.bills {
 		t.bills[h].Bill = Bill{

@@ -78,6 +78,7 @@ func readHubs(ctx context.Context, tx *sql.Tx, version int, from, to time.Time, 
 			&hub.Baseline.ImportKW, &hub.Baseline.ExportKW, &hub.Baseline.GasKW,
 			&hub.Late.ImportKW, &hub.Late.ExportKW, &hub.Late.GasKW,
 			&hub.Estimated, &hub.Guessed, &hub.Adjustment, &hub.PassedKW,
+			&hub.Plain.Cost, &hub.Plain.Turnover, &hub.Plain.KWh,
 		)
 		if err != nil {
 			return err

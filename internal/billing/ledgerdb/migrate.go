@@ -39,6 +39,9 @@ var (
 	addedToHubSteps = []addedColumn{
 		{name: "adjustment", version: 2, initial: "0"},
 		{name: "passed_kw", version: 3, initial: "0"},
+		{name: "plain_cost", version: 3, initial: "0"},
+		{name: "plain_turnover", version: 3, initial: "0"},
+		{name: "plain_kwh", version: 3, initial: "0"},
 	}
 )
 

@@ -76,12 +76,13 @@ func (w *writer) saveBooking(step ledger.Booking) {
 		step.Shared, w.jsonText(json.Marshal(step.Breaches)))
 
 	for position, hub := range step.Hubs {
-		w.exec("INSERT INTO hub_steps VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+		w.exec("INSERT INTO hub_steps VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
 			start, position, hub.Name, hub.Demand.ElectricityKW, hub.Demand.HeatKW, hub.PlannedNetKW,
 			hub.Metered.ImportKW, hub.Metered.ExportKW, hub.Metered.GasKW,
 			hub.Baseline.ImportKW, hub.Baseline.ExportKW, hub.Baseline.GasKW,
 			hub.Late.ImportKW, hub.Late.ExportKW, hub.Late.GasKW,
-			hub.Estimated, hub.Guessed, hub.Adjustment, hub.PassedKW)
+			hub.Estimated, hub.Guessed, hub.Adjustment, hub.PassedKW,
+			hub.Plain.Cost, hub.Plain.Turnover, hub.Plain.KWh)
 	}
 	for position, trade := range step.Trades {
 		buyer := step.Hubs[trade.Buyer].Name

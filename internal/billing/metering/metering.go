@@ -36,6 +36,8 @@ type State struct {
 	Ahead []span `json:"ahead"`
 	// Readings wait to be recorded for an audit.
 	Readings []Reading `json:"readings"`
+	// Strikes counts the steps that have contradicted a signal since it was last confirmed, by key.
+	Strikes map[string]int `json:"strikes,omitempty"`
 }
 
 // openStep is a step that has been commanded, with what the readings say of it so far.
@@ -202,14 +204,14 @@ func (m *Meters) ready(open *openStep, now time.Time) bool {
 	countersDue := later(earlier(open.PeriodEnd.Add(grace), open.To.Add(maxWait)), m.started.Add(grace))
 	powersDue := open.To.Add(min(grace, m.community.Site.Step))
 	for k, t := range m.state.Tracks {
-		if !t.Last.Before(open.To) {
+		_, signal := splitKey(k)
+		if !t.Last.Before(open.To) || !holdsUpSteps(signal) {
 			continue
 		}
 		// The feeder's meter bills nothing, so it holds nothing up once it has gone silent.
 		if k == feederKey && !t.Last.After(open.From) {
 			continue
 		}
-		_, signal := splitKey(k)
 		if now.Before(powersDue) || isCounter(signal) && now.Before(countersDue) {
 			return false
 		}

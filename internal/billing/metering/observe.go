@@ -19,9 +19,7 @@ func (m *Meters) Observe(h *hub.Hub, s wire.State, bounds Bounds) error {
 	m.observePower(h.Name, electricitySignal, s.Time, s.ElectricityKW)
 	m.observePower(h.Name, heatSignal, s.Time, s.HeatKW)
 	for i, d := range h.Devices {
-		if d.Solar {
-			m.observePower(h.Name, sunSignal+d.Name, s.Time, m.sun(h, i, s.Time, s.Devices[d.Name]))
-		}
+		m.observeDevice(h, i, s.Time, s.Devices[d.Name])
 	}
 	err := errors.Join(
 		m.observeCounter(h.Name, importSignal, s, s.ImportKWh, bounds),
@@ -154,43 +152,6 @@ func (m *Meters) acceptCredibleLeaps(open *openStep) {
 			m.spread(k, t.accept(t.last(), t.Stray))
 		}
 	}
-}
-
-// sun returns what a solar device could have given. Its output shows that, unless it sits at a
-// limit that the plan set.
-func (m *Meters) sun(h *hub.Hub, device int, at time.Time, s wire.DeviceState) wire.Number {
-	if s.AvailableKW.Known {
-		return s.AvailableKW
-	}
-	d := h.Devices[device]
-	output := s.ElectricKW
-	if d.Heat {
-		output = s.HeatKW
-	}
-	commanded := m.commandedBefore(h, at)
-	if commanded == nil || !commanded[device].Curtailed {
-		return output
-	}
-	const atLimit = 0.98 // inverters hold a limit only roughly
-	if output.Value >= atLimit*d.OutputKW(commanded[device]) || output.Value <= 0 {
-		return wire.Number{}
-	}
-	return output
-}
-
-// commandedBefore returns a hub's setpoints in the latest open step that began before a time.
-// It is nil if there are none.
-func (m *Meters) commandedBefore(h *hub.Hub, at time.Time) []hub.Operation {
-	for _, open := range slices.Backward(m.state.Open) {
-		if !open.From.Before(at) {
-			continue
-		}
-		if planned := open.Hub(h); planned != nil {
-			return planned.Planned
-		}
-		break
-	}
-	return nil
 }
 
 // spread adds a span to the open steps that it overlaps. It keeps the span for the next step if

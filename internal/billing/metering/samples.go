@@ -2,13 +2,13 @@ package metering
 
 import (
 	"math"
-	"slices"
 
+	"github.com/peerwatt/peerwatt/internal/clearing/plan"
 	"github.com/peerwatt/peerwatt/internal/data/loadforecast"
 	"github.com/peerwatt/peerwatt/internal/model/hub"
 )
 
-// TakeSamples returns the demands that were measured in the steps finished since the last call.
+// TakeSamples returns the demands and the sun that were measured in the steps finished since the last call.
 func (m *Meters) TakeSamples() []loadforecast.Sample {
 	samples := m.samples
 	m.samples = nil
@@ -23,28 +23,31 @@ func (m *Meters) addSample(series string, open *openStep, value float64) {
 	m.samples = append(m.samples, s)
 }
 
-// sampleDemands keeps a step's measured demands, for forecasts to learn from.
-func (m *Meters) sampleDemands(open *openStep, step Step) {
-	for i, planned := range open.Hubs {
-		name := planned.Name
-		if kw, ok := open.measured(key(name, electricitySignal)); ok {
-			m.addSample(loadforecast.Electricity(name), open, kw)
-		} else if m.meterShowsDemand(open, name, step.Hubs[i]) {
-			m.addSample(loadforecast.Electricity(name), open, step.Hubs[i].Metered.NetKW())
-		}
-		if kw, ok := open.measured(key(name, heatSignal)); ok {
-			m.addSample(loadforecast.Heat(name), open, max(kw, 0))
+// sample keeps a hub's measured demands and sun, for forecasts to learn from. allMeasured says
+// whether each electric device's output was measured.
+func (m *Meters) sample(open *openStep, planned plan.Hub, h Hub, allMeasured bool) {
+	name := planned.Name
+	reportedKW, reported := open.measured(key(name, electricitySignal))
+	switch {
+	case h.meterCovers && allMeasured:
+		m.addSample(loadforecast.Electricity(name), open, h.Demand.ElectricityKW)
+	case reported:
+		m.addSample(loadforecast.Electricity(name), open, reportedKW)
+	case h.meterCovers && h.Model != nil && !planned.Idle: // the devices are taken to have followed
+		m.addSample(loadforecast.Electricity(name), open, h.Demand.ElectricityKW)
+	}
+	if kw, ok := open.measured(key(name, heatSignal)); ok {
+		m.addSample(loadforecast.Heat(name), open, max(kw, 0))
+	}
+	if h.Model == nil {
+		return
+	}
+	for i, d := range h.Model.Devices {
+		if _, ok := open.measured(key(name, sunSignal+d.Name)); ok && d.Electric {
+			m.addSample(SunSeries(d), open, h.SunKW[i])
 		}
 	}
 }
 
-// meterShowsDemand reports whether a hub has no electric device, and its counters cover the step.
-func (m *Meters) meterShowsDemand(open *openStep, name string, flowed Hub) bool {
-	h := m.community.HubIndex(name)
-	if h < 0 || slices.ContainsFunc(m.community.Hubs[h].Devices, func(d hub.Device) bool { return d.Electric }) {
-		return false
-	}
-	_, imported := open.measured(key(name, importSignal))
-	_, exported := open.measured(key(name, exportSignal))
-	return imported && (exported || flowed.Metered.ExportKW == 0)
-}
+// SunSeries names the samples of the power that the sun has offered some PV.
+func SunSeries(d hub.Device) string { return "sun/" + d.Key }

@@ -32,58 +32,55 @@ type Hub struct {
 	Late trade.Meter
 	// Estimated is set if the counters did not cover the step.
 	Estimated bool
-	// Guessed is set if Replay lacks the measured demand, the measured sun, or the hub's model.
+	// Guessed is set if a forecast stands in for something that the baseline depends on.
 	Guessed bool
 	// HasGasCounter is set if the hub has ever reported a gas counter.
 	HasGasCounter bool
 
-	sunKW    []float64 // by device
-	outdoorC float64
-	model    *hub.Hub // nil if the hub has since left or changed
-}
+	// Model is nil if the hub has since left the site, or has other devices.
+	Model *hub.Hub
+	// These are by device: what it did, the sun that it was offered, and whether the baseline must
+	// take it as it ran. Uncredited may be nil.
+	Operations []hub.Operation
+	SunKW      []float64
+	Uncredited []bool
 
-// Replay returns what the meters would show under some setpoints, with the step's true demand
-// and sun.
-func (h Hub) Replay(operations []hub.Operation) trade.Meter {
-	if h.model != nil {
-		operations = h.model.Replay(operations, h.Demand, h.sunKW, h.outdoorC)
-	}
-	return trade.Steady(hub.Totals(h.Demand, operations))
+	// meterCovers is set if the counters give the hub's net draw for the whole step.
+	meterCovers bool
 }
 
 // finish works out what flowed in a step, from the readings that it has.
 func (m *Meters) finish(open *openStep) Step {
 	m.acceptCredibleLeaps(open)
-	step := Step{Planned: open.Step, LoadFactor: open.LoadFactor, Notes: open.Notes}
+	step := Step{Planned: open.Step, LoadFactor: open.LoadFactor, Notes: slices.Clip(open.Notes)}
 	for _, planned := range open.Hubs {
-		step.Hubs = append(step.Hubs, m.finishHub(open, planned))
+		h, allMeasured := m.finishHub(open, planned)
+		step.Notes = append(step.Notes, m.judge(open, planned, &h, allMeasured)...)
+		step.Hubs = append(step.Hubs, h)
+		m.sample(open, planned, h, allMeasured)
 	}
 	m.measureLoadFactor(open, &step)
-	m.sampleDemands(open, step)
 	return step
 }
 
-func (m *Meters) finishHub(open *openStep, planned plan.Hub) Hub {
-	h := Hub{
-		HasGasCounter: m.state.Tracks[key(planned.Name, gasSignal)] != nil,
-		outdoorC:      open.Temperature,
-	}
+// finishHub also reports whether each electric device's output was measured.
+func (m *Meters) finishHub(open *openStep, planned plan.Hub) (h Hub, allMeasured bool) {
+	h.HasGasCounter = m.state.Tracks[key(planned.Name, gasSignal)] != nil
 	if i := m.community.HubIndex(planned.Name); i >= 0 && planned.Fits(m.community.Hubs[i]) {
-		h.model = m.community.Hubs[i]
-	} else {
-		h.Guessed = true
+		h.Model = m.community.Hubs[i]
 	}
 
-	power := func(signal string, forecastKW float64) float64 {
-		kw, missed := open.mean(planned.Name, signal, forecastKW)
-		h.Guessed = h.Guessed || missed
-		return kw
-	}
-	h.Demand.ElectricityKW = power(electricitySignal, planned.ElectricityKW)
-	h.Demand.HeatKW = power(heatSignal, planned.HeatKW)
+	var demandMissed, heatMissed bool
+	h.Demand.ElectricityKW, demandMissed = open.mean(planned.Name, electricitySignal, planned.ElectricityKW)
+	h.Demand.HeatKW, heatMissed = open.mean(planned.Name, heatSignal, planned.HeatKW)
+	h.Guessed = h.Model == nil || heatMissed && len(planned.Devices) > 0
 	for i, device := range planned.Devices {
-		h.sunKW = append(h.sunKW, power(sunSignal+device, planned.SunKW[i]))
+		kw, missed := open.mean(planned.Name, sunSignal+device, planned.SunKW[i])
+		h.SunKW = append(h.SunKW, kw)
+		// The meter shows what PV gave, but not what curtailing took from it.
+		h.Guessed = h.Guessed || missed && planned.MeanCommanded()[i].Curtailed
 	}
+	allMeasured = open.operate(planned, &h)
 
 	counted := func(signal string, expectedKW float64) (kw, lateKW float64) {
 		if t := m.state.Tracks[key(planned.Name, signal)]; t != nil {
@@ -94,15 +91,24 @@ func (m *Meters) finishHub(open *openStep, planned plan.Hub) Hub {
 		h.Estimated = h.Estimated || missed
 		return kw, lateKW
 	}
-	expected := h.Replay(planned.Planned)
+	expected := trade.Steady(hub.Totals(h.Demand, h.Operations))
 	if planned.Private != nil {
 		expected = planned.Meter()
 	}
 	h.Metered.ImportKW, h.Late.ImportKW = counted(importSignal, expected.ImportKW)
 	h.Metered.ExportKW, h.Late.ExportKW = counted(exportSignal, expected.ExportKW)
+	h.meterCovers = !h.Estimated
 	h.Metered.GasKW, h.Late.GasKW = counted(gasSignal, expected.GasKW)
 	h.Shareable, h.Absent = m.shareable(open, planned, h.Metered)
-	return h
+
+	// The demand is what the meter and the devices supplied. The reported demand and the forecast
+	// count only where they have stood in for the meter.
+	h.Demand.ElectricityKW = h.Metered.NetKW()
+	for _, op := range h.Operations {
+		h.Demand.ElectricityKW += op.ElectricKW
+	}
+	h.Guessed = h.Guessed || demandMissed && !h.meterCovers
+	return h, allMeasured
 }
 
 // shareable returns the energy that a hub can have matched in a step.

@@ -42,6 +42,8 @@ type Hub struct {
 	LeastKW, MostKW float64
 	// Rate is the tariff that each side pays on a kWh which the hub trades.
 	Rate float64
+	// Fixed marks the devices that keep to their planned operation. It may be nil.
+	Fixed []bool
 	// StrayKW holds the measured output of each device that does not follow its setpoint. It may be nil.
 	StrayKW []wire.Number
 }

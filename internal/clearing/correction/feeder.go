@@ -11,9 +11,9 @@ import (
 
 const (
 	// feederRounds is how often the AC flow is checked, and its breaches are relieved.
-	feederRounds = 4
-	// marginTolerances is how far inside a limit a relief aims, in the limit's tolerances. The
-	// margin makes up for the time that it takes to notice a breach.
+	feederRounds = 6
+	// marginTolerances is how far inside a limit a relief aims at most, in the limit's tolerances.
+	// The margin makes up for the time that it takes to notice a breach.
 	marginTolerances = 15
 	// leastSlopeShare is the least effect on a limit, as a share of the greatest that any hub has,
 	// for which a hub is moved.
@@ -21,7 +21,45 @@ const (
 	// leastReliefShare is the share of a breach that the hubs must be able to remove. As in plans,
 	// a breach further from their reach would take over their devices for nothing.
 	leastReliefShare = 0.01
+	// effortShare is what any move is taken to cost, as a share of the price. A plan's values hold
+	// only for small moves, so a large move far from a breach is not free.
+	effortShare = 0.1
 )
+
+// tangent is a limit's excess as a linear function of the hubs' draws.
+type tangent struct {
+	limit  grid.Limit
+	slopes []float64
+	// offset is the excess at no draws, and includes the margin.
+	offset   float64
+	steepest float64
+}
+
+func newTangent(flow *grid.Flow, limit grid.Limit, drawKW []float64, margin float64) tangent {
+	slopes := flow.ExcessSlopes(limit)
+	return tangent{
+		limit:    limit,
+		slopes:   slopes,
+		offset:   flow.Excess(limit) + margin - floats.Dot(slopes, drawKW),
+		steepest: floats.Norm(slopes, math.Inf(1)),
+	}
+}
+
+func (t tangent) excess(plants []*plant) float64 {
+	excess := t.offset
+	for h, p := range plants {
+		excess += t.slopes[h] * p.netKW
+	}
+	return excess
+}
+
+// influence returns a hub's effect on the limit, as a share of the greatest that any hub has.
+func (t tangent) influence(h int) float64 { return math.Abs(t.slopes[h]) / t.steepest }
+
+// margin shrinks with a small breach, so that setpoints do not jump as a draw crosses the limit.
+func margin(flow *grid.Flow, l grid.Limit) float64 {
+	return min(marginTolerances*l.Tolerance(), flow.Excess(l))
+}
 
 // keepFeeder moves devices until the AC flow is within the feeder's limits, or none can help.
 func keepFeeder(p Problem, plants []*plant) {
@@ -31,29 +69,25 @@ func keepFeeder(p Problem, plants []*plant) {
 	if asPlanned {
 		return
 	}
-	var givenUp []grid.Limit
+	var known []tangent
 	for range feederRounds {
-		flow, err := p.Network.Flow(p.LoadFactor, draws(plants))
+		before := draws(plants)
+		flow, err := p.Network.Flow(p.LoadFactor, before)
 		if err != nil {
 			return // only readings in a wrong unit exceed what the feeder can carry
 		}
-		breaches := slices.DeleteFunc(flow.Breaches(), func(l grid.Limit) bool { return slices.Contains(givenUp, l) })
-		if len(breaches) == 0 {
-			return
+		for _, limit := range flow.Breaches() {
+			known = slices.DeleteFunc(known, func(t tangent) bool { return t.limit == limit })
+			known = append(known, newTangent(flow, limit, before, margin(flow, limit)))
 		}
-		before := draws(plants)
-		for _, limit := range breaches {
-			slopes := flow.ExcessSlopes(limit)
-			moved := floats.Dot(slopes, draws(plants)) - floats.Dot(slopes, before) // for earlier limits
-			relieved := relieve(plants, slopes, flow.Excess(limit)+moved+margin(limit))
-			if !relieved {
-				givenUp = append(givenUp, limit)
-			}
+		for _, t := range known {
+			relieve(plants, t, known)
+		}
+		if floats.EqualApprox(draws(plants), before, negligibleKW) {
+			return
 		}
 	}
 }
-
-func margin(l grid.Limit) float64 { return marginTolerances * l.Tolerance() }
 
 func draws(plants []*plant) []float64 {
 	kw := make([]float64, len(plants))
@@ -63,47 +97,71 @@ func draws(plants []*plant) []float64 {
 	return kw
 }
 
-// relieve removes an excess at the least loss. slopes holds what a kW of each hub's draw adds to
-// it. It reports false if the devices cannot remove it all.
-func relieve(plants []*plant, slopes []float64, excess float64) bool {
-	type relief struct {
-		offer
-		way   direction
-		slope float64
+// relief is an offer that would ease a limit.
+type relief struct {
+	offer
+	hub int
+	way direction
+}
+
+// relieve removes a limit's excess at the least loss, as far as the devices and the other known
+// limits allow.
+func relieve(plants []*plant, t tangent, known []tangent) {
+	excess := t.excess(plants)
+	if excess <= t.limit.Tolerance() {
+		return
 	}
-	var reliefs []relief
+	reliefs := listReliefs(plants, t)
 	possible := 0.0
+	for _, r := range reliefs {
+		possible += r.kw * math.Abs(t.slopes[r.hub])
+	}
+	if possible < leastReliefShare*excess {
+		return
+	}
+	for _, r := range reliefs {
+		slope := math.Abs(t.slopes[r.hub])
+		kw := min(r.kw, excess/slope, r.roomKW(plants, t, known))
+		if kw > negligibleKW {
+			r.accept(r.way, kw)
+			r.plant.limited = true
+			excess -= kw * slope
+		}
+	}
+}
+
+// listReliefs returns the moves that ease a limit, with the least loss for their effect first.
+func listReliefs(plants []*plant, t tangent) []relief {
+	var reliefs []relief
 	importing := totalKW(plants) > 0
-	for _, h := range influential(slopes) {
+	for _, h := range influential(t.slopes) {
 		p := plants[h]
-		way := direction(math.Copysign(1, slopes[h]))
+		way := direction(math.Copysign(1, t.slopes[h]))
 		price := p.Prices.Sell
 		if importing {
 			price = p.Prices.Buy
 		}
 		for _, o := range p.offers(way) {
-			// Of moves that lose nothing, the most effective comes first.
-			loss := max(o.cost-float64(way)*price, 0) + p.tieTolerance()
-			o.rank = loss / math.Abs(slopes[h])
-			reliefs = append(reliefs, relief{offer: o, way: way, slope: math.Abs(slopes[h])})
-			possible += o.kw * math.Abs(slopes[h])
+			loss := max(o.cost-float64(way)*price, 0) + effortShare*p.priceLevel()
+			o.rank = loss / t.influence(h)
+			reliefs = append(reliefs, relief{offer: o, hub: h, way: way})
 		}
-	}
-	if possible < leastReliefShare*excess {
-		return false
 	}
 	slices.SortStableFunc(reliefs, func(a, b relief) int { return byRank(a.offer, b.offer) })
-	left := excess
-	for _, r := range reliefs {
-		kw := min(r.kw, left/r.slope)
-		if kw <= negligibleKW {
-			break
+	return reliefs
+}
+
+// roomKW returns how far a relief may go before it breaches another limit on which its hub has
+// more influence. Where the hub has less, other hubs can make up for it.
+func (r relief) roomKW(plants []*plant, eased tangent, known []tangent) float64 {
+	roomKW := math.Inf(1)
+	for _, other := range known {
+		worsening := -float64(r.way) * other.slopes[r.hub]
+		if worsening > 0 && other.influence(r.hub) >= eased.influence(r.hub) {
+			roomKW = min(roomKW, -other.excess(plants)/worsening)
 		}
-		r.accept(r.way, kw)
-		r.plant.limited = true
-		left -= kw * r.slope
 	}
-	return possible >= excess
+	return roomKW
 }
 
 // influential returns the hubs whose draws matter to a limit.
@@ -143,7 +201,7 @@ func FeederCuts(p Problem, results []Result, hubs []int) map[int]float64 {
 			squares += slopes[h] * slopes[h]
 		}
 		for _, h := range helpful {
-			if kw := (flow.Excess(limit) + margin(limit)) * slopes[h] / squares; math.Abs(kw) > math.Abs(cuts[h]) {
+			if kw := (flow.Excess(limit) + margin(flow, limit)) * slopes[h] / squares; math.Abs(kw) > math.Abs(cuts[h]) {
 				cuts[h] = kw
 			}
 		}

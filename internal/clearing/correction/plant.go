@@ -36,6 +36,9 @@ func newPlant(h *Hub, pinStrays bool) *plant {
 	p.outputKW = make([]float64, len(h.Model.Devices))
 	p.pinned = make([]bool, len(h.Model.Devices))
 	for i, op := range p.freedom.Operations {
+		if h.Fixed != nil && h.Fixed[i] {
+			p.freedom.Curves[i] = nil
+		}
 		p.outputKW[i] = p.freedom.Curves[i].Clamp(op.ElectricKW)
 		if pinStrays && h.StrayKW != nil && h.StrayKW[i].Known {
 			p.pinned[i] = true
@@ -56,7 +59,8 @@ type offer struct {
 	cost float64
 	// rank orders the offers, and is the cost unless a caller changes it.
 	rank float64
-	// early is set if the move stores a surplus or serves a demand now, in place of later.
+	// early is set if the move keeps a surplus or serves a demand now, in place of later. Giving up
+	// a planned charge is no such move, as no later step may make up for it.
 	early bool
 }
 
@@ -68,9 +72,9 @@ func (p *plant) offers(way direction) []offer {
 			continue
 		}
 		d := p.Model.Devices[i]
-		reverses := float64(way)*p.freedom.Operations[i].ElectricKW < -negligibleKW
-		early := d.Store && !reverses || d.Flexible && way == supplyLess
 		for _, band := range curve {
+			discharges := band.ToKW > 0
+			early := (d.Store || d.Flexible) && (way == supplyLess || discharges)
 			if kw := widthBeyond(band, p.outputKW[i], way); kw > negligibleKW {
 				cost := float64(way) * band.Price
 				offers = append(offers, offer{plant: p, device: i, kw: kw, cost: cost, rank: cost, early: early})
@@ -158,8 +162,10 @@ func (p *plant) keepConnection() {
 // its values by less.
 func (p *plant) tieTolerance() float64 {
 	const tieShare = 0.003
-	return tieShare * max(math.Abs(p.Prices.Buy), math.Abs(p.Prices.Sell))
+	return tieShare * p.priceLevel()
 }
+
+func (p *plant) priceLevel() float64 { return max(math.Abs(p.Prices.Buy), math.Abs(p.Prices.Sell)) }
 
 func (p *plant) result() Result {
 	r := Result{NetKW: hub.RoundKW(p.netKW), SunKW: p.SunKW, Limited: p.limited}

@@ -2,7 +2,6 @@ package plan
 
 import (
 	"slices"
-	"time"
 
 	"github.com/peerwatt/peerwatt/forecast"
 	"github.com/peerwatt/peerwatt/internal/model/hub"
@@ -17,6 +16,8 @@ type Hub struct {
 	HeatKW        float64 `json:"heat_kw"`
 	// Alone is set for a hub outside the market, which is its own baseline.
 	Alone bool `json:"alone,omitzero"`
+	// Idle is set if it had no setpoints.
+	Idle bool `json:"idle,omitzero"`
 	// Private is set for a hub of which only the draws are known.
 	Private *Draws `json:"private,omitempty"`
 
@@ -28,29 +29,6 @@ type Hub struct {
 	Baseline []hub.Operation `json:"baseline"`
 	// Correction is the latest, and is nil while the hub keeps to its plan.
 	Correction *Correction `json:"correction,omitempty"`
-}
-
-// Correction replaces a hub's planned operations from some time within the step.
-type Correction struct {
-	Issued     time.Time       `json:"issued"`
-	NetKW      float64         `json:"net_kw"`
-	Operations []hub.Operation `json:"operations"`
-}
-
-// Commanded returns the operations that the devices were last told.
-func (h Hub) Commanded() []hub.Operation {
-	if h.Correction != nil {
-		return h.Correction.Operations
-	}
-	return h.Planned
-}
-
-// CommandedNetKW returns the draw that is expected under those operations.
-func (h Hub) CommandedNetKW() float64 {
-	if h.Correction != nil {
-		return h.Correction.NetKW
-	}
-	return h.NetKW()
 }
 
 // Draws is what a private hub plans to draw from the feeder, with trading and without.
@@ -81,6 +59,7 @@ func idleHub(model *hub.Hub, conditions forecast.Step, index int) Hub {
 // idle takes the hub out of the market, and leaves all its devices at rest.
 func (h *Hub) idle() {
 	h.Alone = true
+	h.Idle = true
 	h.Planned = make([]hub.Operation, len(h.Devices))
 	h.Baseline = h.Planned
 	h.Correction = nil

@@ -86,6 +86,7 @@ func NewStep(c *community.Community, traded, baseline dispatch.Step, rates trade
 	for h := range s.Hubs {
 		part := &s.Hubs[h]
 		part.Alone = false
+		part.Idle = false
 		part.Planned = traded.Operations[h]
 		part.Baseline = baseline.Operations[h]
 		if part.Private != nil {
@@ -128,6 +129,11 @@ func IdleStep(c *community.Community, conditions forecast.Step) Step {
 		s.Hubs = append(s.Hubs, idleHub(model, conditions, h))
 	}
 	return s
+}
+
+// Conditions returns the step's times and its weather, as far as devices' equations need them.
+func (s Step) Conditions() forecast.Step {
+	return forecast.Step{From: s.From, To: s.To, Temperature: s.Temperature}
 }
 
 // Withdrawn returns the step as it passes if its setpoints never go out.

@@ -2,6 +2,7 @@ package hub
 
 import (
 	"math"
+	"slices"
 
 	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/forecast"
@@ -113,6 +114,12 @@ func (h *Hub) Freedom(m Moment) Freedom {
 			device.backup = backup
 			f.Curves[i] = k.curve(device)
 		}
+		if op := f.Operations[i]; op.Excluded { // a trial gives way only to a limit on the hub's import
+			f.Curves[i] = nil
+			if op.ElectricKW < 0 {
+				f.Curves[i] = Curve{{FromKW: op.ElectricKW, Price: ReservePrice}}
+			}
+		}
 	}
 	return f
 }
@@ -168,6 +175,62 @@ func (f Freedom) Move(electricKW []float64) []Operation {
 		f.hub.runThermostat(operations, lostHeatKW, f.moment.Rest.Temperature)
 	}
 	return operations
+}
+
+// WithOutputs returns some operations with other outputs, by device: the electricity of each
+// electric device, and the heat of each heat store. The boilers make up for the change in heat.
+func (h *Hub) WithOutputs(operations []Operation, outputKW []float64, step forecast.Step) []Operation {
+	changed := slices.Clone(operations)
+	lostHeatKW := 0.0
+	for i, d := range h.Devices {
+		k, moves := d.kind.(movable)
+		switch {
+		case d.Electric && moves:
+			changed[i] = k.at(deviceMoment{rest: step, planned: operations[i], sunKW: outputKW[i]}, outputKW[i])
+		case d.Electric:
+			changed[i].ElectricKW = outputKW[i]
+		case d.Store:
+			changed[i].HeatKW = outputKW[i]
+		}
+		lostHeatKW += operations[i].HeatKW - changed[i].HeatKW
+	}
+	h.runThermostatTurn(gasHeatTurn, changed, lostHeatKW, step.Temperature)
+	return changed
+}
+
+// CanLeave reports whether plans do without the device if it does not follow its setpoints.
+// Heat sources always stay, and so does PV, which runs without being told.
+func (d Device) CanLeave() bool {
+	_, moves := d.kind.(movable)
+	return moves && d.Electric && !d.Heat && !d.Solar
+}
+
+// trialShare is the share of its range with which a device that has left the plan is tried.
+const trialShare = 0.25
+
+// Trial returns an operation that shows whether a device which has left the plan follows again.
+// A flexible load is offered all that its session can take, so that a car is never left empty.
+func (d Device) Trial(state DeviceState, step forecast.Step) Operation {
+	op := Operation{Excluded: true}
+	if d.Flexible {
+		op.Session = state.Session.Digest()
+	}
+	k := d.kind.(movable)
+	m := deviceMoment{rest: step, planned: op, state: state}
+	c := k.curve(m)
+	if len(c) == 0 {
+		return op
+	}
+	kw := c[0].FromKW
+	if highestKW := c[len(c)-1].ToKW; highestKW > -kw {
+		kw = highestKW
+	}
+	if !d.Flexible {
+		kw *= trialShare
+	}
+	op = k.at(m, RoundKW(kw))
+	op.Excluded = true
+	return op
 }
 
 // Connection returns the least and the most that the hub may draw from the feeder.

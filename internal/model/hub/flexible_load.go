@@ -209,3 +209,27 @@ func later(a, b time.Time) time.Time {
 	}
 	return a
 }
+
+// curve moves the announced session's charging to or from later steps. Power that was planned for
+// any other session gives way only to a limit.
+func (d flexibleLoad) curve(m deviceMoment) Curve {
+	session := m.state.Session
+	if m.planned.Session != session.Digest() || !session.Spans(m.rest) {
+		return Curve{{FromKW: min(m.planned.ElectricKW, 0), Price: ReservePrice}}
+	}
+	// outputKW returns the output that ends the step with some energy delivered.
+	outputKW := func(endKWh float64) float64 {
+		return -clamp((endKWh-m.state.DeliveredKWh)/m.rest.Hours(), 0, min(session.MaxKW, d.MaxKW))
+	}
+	c := Curve{{FromKW: outputKW(session.EnergyKWh), Price: m.planned.Value}}
+	return c.reservedAbove(outputKW(m.planned.ReserveKWh))
+}
+
+func (d flexibleLoad) at(m deviceMoment, electricKW float64) Operation {
+	op := m.planned
+	op.ElectricKW = electricKW
+	if op.Session == m.state.Session.Digest() {
+		op.DeliveredKWh = d.advance(m.state, op, m.rest).DeliveredKWh
+	}
+	return op
+}

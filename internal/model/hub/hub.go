@@ -63,4 +63,6 @@ type DeviceState struct {
 	Coming []Session
 	// AtOnce makes a plan serve the announced session as early as it can.
 	AtOnce bool
+	// Excluded leaves the device out of a plan.
+	Excluded bool
 }

@@ -67,7 +67,9 @@ func (h *Hub) RepricedModel(
 	for i, d := range h.Devices {
 		device := &deviceModel{Model: m, device: i, start: start[i]}
 		m.devices = append(m.devices, device)
-		d.kind.model(device)
+		if !start[i].Excluded {
+			d.kind.model(device)
+		}
 	}
 	for t, step := range steps {
 		demand := step.Hubs[index]

@@ -23,6 +23,8 @@ type Operation struct {
 	GasKW      float64 `json:"gas_kw,omitzero"`
 	SOC        float64 `json:"soc,omitzero"` // at the step's end
 	Curtailed  bool    `json:"curtailed,omitzero"`
+	// Excluded is set if the plan was made without the device. Any power is then a trial.
+	Excluded bool `json:"excluded,omitzero"`
 	// Session is the digest of a flexible load's announced session, or 0 in a step that is meant
 	// for a coming session. DeliveredKWh is what the announced session has had at the step's end.
 	Session      uint32  `json:"session,omitzero"`
@@ -87,6 +89,7 @@ func (m *Model) Operations(s *qp.Solution, step int) []Operation {
 }
 
 func (m *deviceModel) readOperation(s *qp.Solution, t int, op *Operation) {
+	op.Excluded = m.start.Excluded
 	suppliedKW := m.suppliedKW(s, t)
 	op.ElectricKW = RoundKW(suppliedKW[electricity])
 	op.HeatKW = RoundKW(suppliedKW[heat])

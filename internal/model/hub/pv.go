@@ -43,3 +43,10 @@ func (d pv) model(m *deviceModel) {
 	output := m.solarPower()
 	m.supplies(electricity, output, 1)
 }
+
+// curve curtails at no cost, as the sun is free.
+func (pv) curve(m deviceMoment) Curve { return Curve{{ToKW: max(m.sunKW, 0)}} }
+
+func (pv) at(m deviceMoment, electricKW float64) Operation {
+	return Operation{ElectricKW: electricKW, Curtailed: electricKW < m.sunKW-curtailedKW}
+}

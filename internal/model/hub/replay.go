@@ -62,14 +62,20 @@ func (d Device) underSun(op Operation, availableKW float64) Operation {
 // runThermostat changes the heaters' operations to give lackingKW more heat, or less if it is negative.
 func (h *Hub) runThermostat(operations []Operation, lackingKW, outdoorC float64) {
 	for turn := range thermostatTurns {
-		for i, d := range h.Devices {
-			k, ok := d.kind.(heater)
-			if !ok || k.turn() != turn {
-				continue
-			}
-			beforeKW := operations[i].HeatKW
-			operations[i] = k.adjustHeat(operations[i], lackingKW, outdoorC)
-			lackingKW -= operations[i].HeatKW - beforeKW
-		}
+		lackingKW = h.runThermostatTurn(turn, operations, lackingKW, outdoorC)
 	}
+}
+
+// runThermostatTurn calls on the heaters of one turn, and returns the heat that is still lacking.
+func (h *Hub) runThermostatTurn(turn thermostatTurn, operations []Operation, lackingKW, outdoorC float64) float64 {
+	for i, d := range h.Devices {
+		k, ok := d.kind.(heater)
+		if !ok || k.turn() != turn {
+			continue
+		}
+		beforeKW := operations[i].HeatKW
+		operations[i] = k.adjustHeat(operations[i], lackingKW, outdoorC)
+		lackingKW -= operations[i].HeatKW - beforeKW
+	}
+	return lackingKW
 }

@@ -253,7 +253,8 @@ hubs:
   - {type: battery, capacity_kwh: 60, max_kw: 20}`)
 	exact := simulate(t, c, "2025-05-05T00:00:00Z", 3, emulator.ForecastErrors{})[0].Hubs[0]
 	bill := simulate(t, c, "2025-05-05T00:00:00Z", 3, emulator.ForecastErrors{Size: 0.3, Seed: 1})[0].Hubs[0]
-	if bill.Cost != bill.BaselineCost || bill.Cost == exact.Cost {
+	// The baseline knows each step from its start, and the controller only after a minute.
+	if lag := bill.Cost - bill.BaselineCost; lag < 0 || lag > 0.001*bill.Cost || bill.Cost == exact.Cost || exact.Cost != exact.BaselineCost {
 		t.Errorf("with errors the bill is %+v, and without %+v", bill, exact)
 	}
 }
