@@ -42,7 +42,7 @@ func (c *Controller) solve(now time.Time) []correction.Result {
 	}
 
 	p.Pools = c.pools(fresh)
-	results := c.solveWithOffsets(p, now)
+	p, results := c.solveWithOffsets(p, now)
 	for h, r := range results {
 		c.running.hubs[h].cut = r.Limited || partlyStale[h]
 	}
@@ -135,12 +135,12 @@ func (c *Controller) isAgent() bool { return c.state.Agent != "" }
 
 // solveWithOffsets also makes up for what the community has imported or exported earlier in the
 // step, as the meters are shared by the step's totals. It does so only if neighbours take that
-// energy, for a hub's own export never cancels its own import.
-func (c *Controller) solveWithOffsets(p correction.Problem, now time.Time) []correction.Result {
+// energy, for a hub's own export never cancels its own import. It returns the problem that it has solved.
+func (c *Controller) solveWithOffsets(p correction.Problem, now time.Time) (correction.Problem, []correction.Result) {
 	i := slices.IndexFunc(p.Pools, func(pool correction.Pool) bool { return len(pool.Hubs) > 1 })
 	step := c.state.Current
 	if i < 0 || !now.After(step.From) {
-		return correction.Solve(p)
+		return p, correction.Solve(p)
 	}
 	// Spreading the offset over no less than this share of the step keeps it from growing without end.
 	const leastRestShare = 0.2
@@ -159,9 +159,9 @@ func (c *Controller) solveWithOffsets(p correction.Problem, now time.Time) []cor
 	pool.HighKW += (pool.HighKW*pastHours - drawnKWh) / spreadHours
 	results := correction.Solve(offset)
 	if c.needsSelfMatch(pool.Hubs, results, restHours) {
-		return correction.Solve(p)
+		return p, correction.Solve(p)
 	}
-	return results
+	return offset, results
 }
 
 // needsSelfMatch reports whether, at the step's end, some hub's import and export could be

@@ -32,6 +32,7 @@ type tangent struct {
 	slopes []float64
 	// offset is the excess at no draws, and includes the margin.
 	offset   float64
+	margin   float64
 	steepest float64
 }
 
@@ -41,6 +42,7 @@ func newTangent(flow *grid.Flow, limit grid.Limit, drawKW []float64, margin floa
 		limit:    limit,
 		slopes:   slopes,
 		offset:   flow.Excess(limit) + margin - floats.Dot(slopes, drawKW),
+		margin:   margin,
 		steepest: floats.Norm(slopes, math.Inf(1)),
 	}
 }
@@ -69,12 +71,41 @@ func keepFeeder(p Problem, plants []*plant) {
 	if asPlanned {
 		return
 	}
-	var known []tangent
+	unrelieved := make([]plant, len(plants))
+	for h, each := range plants {
+		unrelieved[h] = each.clone()
+	}
+	known := relieveBreaches(p, plants, nil)
+	if len(known) == 0 {
+		return
+	}
+
+	// A tangent at a large breach cuts more than is needed. So start again, with tangents at the result.
+	drawKW := draws(plants)
+	flow, err := p.Network.Flow(p.LoadFactor, drawKW)
+	if err != nil {
+		return
+	}
+	for i, t := range known {
+		known[i] = newTangent(flow, t.limit, drawKW, t.margin)
+	}
+	for h, each := range plants {
+		*each = unrelieved[h]
+	}
+	for _, t := range known {
+		relieve(plants, t, known)
+	}
+	relieveBreaches(p, plants, known)
+}
+
+// relieveBreaches checks the AC flow and relieves its breaches, in turns. It returns the known
+// tangents, with those of the limits that it found breached.
+func relieveBreaches(p Problem, plants []*plant, known []tangent) []tangent {
 	for range feederRounds {
 		before := draws(plants)
 		flow, err := p.Network.Flow(p.LoadFactor, before)
 		if err != nil {
-			return // only readings in a wrong unit exceed what the feeder can carry
+			break // only readings in a wrong unit exceed what the feeder can carry
 		}
 		for _, limit := range flow.Breaches() {
 			known = slices.DeleteFunc(known, func(t tangent) bool { return t.limit == limit })
@@ -84,9 +115,10 @@ func keepFeeder(p Problem, plants []*plant) {
 			relieve(plants, t, known)
 		}
 		if floats.EqualApprox(draws(plants), before, negligibleKW) {
-			return
+			break
 		}
 	}
+	return known
 }
 
 func draws(plants []*plant) []float64 {

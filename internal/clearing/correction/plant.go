@@ -50,6 +50,13 @@ func newPlant(h *Hub, pinStrays bool) *plant {
 	return p
 }
 
+// clone returns a copy whose devices move apart from the original's.
+func (p *plant) clone() plant {
+	copied := *p
+	copied.outputKW = slices.Clone(p.outputKW)
+	return copied
+}
+
 // offer is some power by which one device can move in one direction.
 type offer struct {
 	plant  *plant
