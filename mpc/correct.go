@@ -99,8 +99,13 @@ func (c *Controller) correctAtStart(from time.Time) {
 		c.adopt(from, c.solve(from), func(correction.Result, hub.Device) float64 { return exactKW })
 	}
 	for h, model := range c.community.Hubs {
-		if planned := c.state.Current.Hub(model); planned != nil {
-			c.running.hubs[h].gauge.Command(from, planned.Commanded())
+		gauge := c.running.hubs[h].gauge
+		switch planned := c.state.Current.Hub(model); {
+		case planned == nil:
+		case planned.Private != nil:
+			gauge.Agree(from, planned.NetKW())
+		default:
+			gauge.Command(from, planned.Commanded())
 		}
 	}
 }

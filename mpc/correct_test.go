@@ -6,6 +6,8 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
 	"github.com/peerwatt/peerwatt/internal/sim/emulator"
 	"github.com/peerwatt/peerwatt/internal/testing/testenv"
@@ -222,5 +224,24 @@ func TestTheSignalCutsAPrivateHubThatBreachesTheFeeder(t *testing.T) {
 		if voltages[0] < 1.0502 || voltage > 1.05002 || voltage < 1.045 {
 			t.Fatalf("the voltage is %.4f at first, and %.5f in minute %d", voltages[0], voltage, m+7)
 		}
+	}
+}
+
+func TestWithTrueForecastsNoSignalMovesAPrivateHub(t *testing.T) {
+	v := newVillage(t, "correct: off\n", "", "electricity: 20,", `electricity: {default: 40, periods: [{from: "02:00", to: "04:00", value: 110}]},`,
+		"irradiance: 400", `irradiance: {default: 0, periods: [{from: "03:00", to: "06:00", value: 900}]}`)
+	v.hubs = emulator.New(v.models, v.now, emulator.ForecastErrors{})
+	for range 8 {
+		v.report()
+		v.coordinate()
+		var first []float64
+		v.correct(func() {
+			if first == nil {
+				first = v.hubs.DrawKW()
+			}
+			if !floats.EqualApprox(v.hubs.DrawKW(), first, 1e-3) {
+				t.Fatalf("at %s the draws have gone from %v to %v", v.now, first, v.hubs.DrawKW())
+			}
+		})
 	}
 }

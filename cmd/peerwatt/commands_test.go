@@ -41,8 +41,10 @@ func TestDemoShowsLossesRisingAndFalling(t *testing.T) {
 	out := peerwatt(t, "demo")
 	wantMatches(t, out, "profiles are generated", `added feeder losses in [1-8] of 9 tariff periods, and lowered them in [1-8]\.`)
 	savings := regexp.MustCompile(`(?m)^(?:baths|factory|flats|offices|school) .* (\d+\.\d)$`).FindAllStringSubmatch(out, -1)
-	if len(savings) != 5 || strings.Contains(out, "Warning") {
-		t.Errorf("want five hubs that save, and no warning:\n%s", out)
+	// No rate is negative, so the periods in which losses fall leave a surplus.
+	onlySurplus := regexp.MustCompile(`Warnings:\n- tariffs brought in \S+ more than the extra loss cost\n(\n|$)`)
+	if len(savings) != 5 || !onlySurplus.MatchString(out) {
+		t.Errorf("want five hubs that save, and no warning but the surplus:\n%s", out)
 	}
 }
 

@@ -61,9 +61,12 @@ type privateSite struct {
 
 func (s privateSite) as(login string) string { return "tcp://" + login + ":x@" + s.broker }
 
-func startPrivateSite(t testing.TB, name string) privateSite {
+// startPrivateSite adds some keys to a reference site, and starts its coordinator and agents.
+func startPrivateSite(t testing.TB, name, keys string) privateSite {
 	t.Helper()
-	s := privateSite{path: testenv.Data(t, "sites/"+name+".yaml"), broker: testenv.FreeAddress(t)}
+	reference := testenv.Data(t, "sites/"+name+".yaml")
+	text := keys + strings.ReplaceAll(read(t, reference), "../data", filepath.Dir(reference)+"/../data")
+	s := privateSite{path: testenv.File(t, "site.yaml", text), broker: testenv.FreeAddress(t)}
 	var err error
 	if s.site, err = config.Load(s.path); err != nil {
 		t.Fatal(err)
@@ -72,8 +75,8 @@ func startPrivateSite(t testing.TB, name string) privateSite {
 	// Mosquitto must keep the user who can read the test's files.
 	testenv.MosquittoWith(t, s.broker, "user root\nacl_file "+testenv.File(t, "acl", rules)+"\n")
 
-	text, _, _ := strings.Cut(read(t, s.path), "hubs:")
-	text = strings.NewReplacer("../data", filepath.Dir(s.path)+"/../data", "settle: 216h", "settle: 24h").Replace(text) + "market: {clearing: admm}\nhubs:\n"
+	text, _, _ = strings.Cut(text, "hubs:")
+	text = strings.Replace(text, "settle: 216h", "settle: 24h", 1) + "market: {clearing: admm}\nhubs:\n"
 	for _, h := range s.site.Hubs {
 		text += fmt.Sprintf("- {name: %s, bus: %d}\n", h.Name, h.Bus)
 	}
@@ -91,7 +94,18 @@ func startPrivateSite(t testing.TB, name string) privateSite {
 }
 
 func TestPrivateHubsTradeADayAndShowTheCoordinatorNothingElse(t *testing.T) {
-	s := startPrivateSite(t, "remote-5")
+	var uncorrected, corrected float64
+	t.Run("as planned", func(t *testing.T) { uncorrected = tradeAPrivateDay(t, "correct: off\n", 0) })
+	// Signals take some minutes to do what an open hub's setpoints do at once.
+	t.Run("with signals", func(t *testing.T) { corrected = tradeAPrivateDay(t, "", 0.002) })
+	if t.Logf("%.2f with signals, and %.2f without", corrected, uncorrected); corrected >= uncorrected {
+		t.Error("the signals save nothing")
+	}
+}
+
+// tradeAPrivateDay returns the hubs' cost. Each bill may differ from an open hub's by a share.
+func tradeAPrivateDay(t *testing.T, keys string, share float64) float64 {
+	s := startPrivateSite(t, "remote-5", keys)
 	seen, everything := mqtttest.Connect(t, s.as("coordinator")).Record("#"), mqtttest.Connect(t, s.as("simulator")).Record("#")
 	day := []string{"--from", "2019-12-02", "--forecast-error", "0.1"}
 	peerwatt(t, append([]string{"emulate", s.path, "--broker", s.as("simulator")}, day...)...)
@@ -107,7 +121,7 @@ func TestPrivateHubsTradeADayAndShowTheCoordinatorNothingElse(t *testing.T) {
 	}
 	for h, bill := range got.Hubs {
 		testenv.Near(t, bill.Name+"'s baseline", bill.BaselineCost, want.Hubs[h].BaselineCost, 0.011)
-		testenv.Near(t, bill.Name+"'s cost", bill.Cost, want.Hubs[h].Cost, 0.011)
+		testenv.Near(t, bill.Name+"'s cost", bill.Cost, want.Hubs[h].Cost, 0.011+share*bill.Cost)
 	}
 	testenv.Near(t, "the extra loss cost", got.Feeder.ExtraLossCost, want.Feeder.ExtraLossCost, 0.01*want.Feeder.ExtraLossCost)
 	if got.TradedKWh < 1000 || len(got.Hubs) != 5 || strings.Contains(fmt.Sprint(got.Warnings), "hub") {
@@ -123,6 +137,7 @@ func TestPrivateHubsTradeADayAndShowTheCoordinatorNothingElse(t *testing.T) {
 	}
 	checkKeys(t, seen.String())
 	t.Logf("%d messages hold none of %d secrets", strings.Count(seen.String(), "\n"), len(secrets))
+	return got.Sum().Cost
 }
 
 var (
@@ -196,7 +211,7 @@ func checkKeys(t *testing.T, traffic string) {
 func BenchmarkPrivatePlan(b *testing.B) {
 	for _, name := range []string{"campus-5", "remote-5", "tight-5", "campus-20"} {
 		b.Run(name, func(b *testing.B) {
-			s, now, plans := startPrivateSite(b, name), testenv.Time(b, "2019-01-07T00:00:00Z"), 0
+			s, now, plans := startPrivateSite(b, name, ""), testenv.Time(b, "2019-01-07T00:00:00Z"), 0
 			simulator := mqtttest.Connect(b, s.as("simulator"))
 			setpoint, slowest := simulator.Subscribe("peerwatt/+/hub/+/setpoint"), time.Duration(0)
 			for ; b.Loop(); plans++ {

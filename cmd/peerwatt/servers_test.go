@@ -169,7 +169,7 @@ func TestRealAndEmulatedHubsShareASite(t *testing.T) {
 		t.Fatal(err)
 	}
 	testenv.Near(t, "the baseline of the real hub's measured demand", s.Hubs[0].BaselineCost, 3*(8*0.22+16*0.27), 0.005)
-	if heard.Await(t, "plug/set 2\n"); s.Hubs[0].TradePayment <= 0 || s.Hubs[1].EstimatedSteps > 0 || strings.Contains(heard.String(), "state") {
+	if heard.Await(t, "plug/set 3\n"); s.Hubs[0].TradePayment <= 0 || s.Hubs[1].EstimatedSteps > 0 || strings.Contains(heard.String(), "state") {
 		t.Errorf("got %+v, and heard:\n%s", s, heard)
 	}
 }

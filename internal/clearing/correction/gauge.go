@@ -61,6 +61,8 @@ type Gauge struct {
 	reported, heat sample
 	metered        meteredDemand
 	devices        []deviceGauge
+	// agreedKW is the draw that a private hub is to have. Its metered demand is what it draws beyond that.
+	agreedKW float64
 }
 
 type deviceGauge struct {
@@ -89,7 +91,7 @@ func (g *Gauge) fresh(s sample, now time.Time) bool {
 
 // Command notes the setpoints that the devices get from now on.
 func (g *Gauge) Command(now time.Time, operations []hub.Operation) {
-	g.metered.addOutput(now, g.outputKW(now))
+	g.addOutput(now)
 	for i, op := range operations {
 		d := &g.devices[i]
 		d.commands = append(d.commands, command{from: now, Operation: op})
@@ -99,6 +101,15 @@ func (g *Gauge) Command(now time.Time, operations []hub.Operation) {
 		}
 	}
 }
+
+// Agree notes the draw that a private hub is to have from now on. It takes the place of the
+// setpoints, which explain why counters rise at another pace than before.
+func (g *Gauge) Agree(now time.Time, drawKW float64) {
+	g.addOutput(now)
+	g.agreedKW = drawKW
+}
+
+func (g *Gauge) addOutput(until time.Time) { g.metered.addOutput(until, g.outputKW(until)-g.agreedKW) }
 
 // Observe takes a hub's state. No power above mostKW is plausible for the hub.
 func (g *Gauge) Observe(s wire.State, mostKW float64) {
@@ -113,7 +124,7 @@ func (g *Gauge) Observe(s wire.State, mostKW float64) {
 			g.devices[i].observe(d, s.Time, reported)
 		}
 	}
-	g.metered.addOutput(s.Time, g.outputKW(s.Time))
+	g.addOutput(s.Time)
 	g.metered.observe(s.Time, s.Counters, mostKW, g.siteStep)
 }
 
@@ -228,7 +239,9 @@ func (g *Gauge) replace(c Conditions, usable func(sample) bool) (_ Conditions, r
 	}
 	c.SunKW = slices.Clone(c.SunKW)
 	// A reported demand is quicker than the meter's counters, so it comes first while it is trusted.
-	use(g.metered.sample, &c.Demand.ElectricityKW)
+	metered := g.metered.sample
+	metered.kw += g.agreedKW
+	use(metered, &c.Demand.ElectricityKW)
 	if !g.DistrustReports {
 		use(g.reported, &c.Demand.ElectricityKW)
 	}
