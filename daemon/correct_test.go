@@ -3,6 +3,9 @@ package daemon
 import (
 	"encoding/json"
 	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
 	"testing"
 
 	"github.com/peerwatt/peerwatt/internal/testing/testenv"
@@ -34,7 +37,10 @@ func (r *rig) wantIssued(next func() string, timeOfDay string) (s wire.Setpoint)
 
 func TestInRealTimeACorrectionGoesOutWithTheNextTimer(t *testing.T) {
 	r := newRig(t)
-	r.start(limitedSite)
+	points := &testenv.Log{}
+	influx := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { _, _ = io.Copy(points, r.Body) }))
+	t.Cleanup(influx.Close)
+	stop := r.start(limitedSite + "influxdb: {url: '" + influx.URL + "'}")
 	r.timer(stateWait)()
 	r.wantSetpoint("10:07:00", -8)
 	fire := r.timer(periodicEvery)
@@ -43,6 +49,8 @@ func TestInRealTimeACorrectionGoesOutWithTheNextTimer(t *testing.T) {
 	r.sync()
 	fire()
 	testenv.Near(t, "the battery", r.wantIssued(r.setpoint, "10:07:10").Devices["battery"].ElectricKW.Value, -3, 1e-4)
+	r.halt(stop)
+	points.Await(t, fmt.Sprint("setpoint,device=battery,hub=a,site=site electric_kw=-3 ", testenv.Time(t, at("10:07:10")).Unix()))
 }
 
 func TestATickWithinAStepWaitsOnlyForHubsThatSentAStateForTheLastOne(t *testing.T) {

@@ -15,6 +15,8 @@ import (
 
 // example is what a maker's devices send, and what must follow from it.
 type example struct {
+	// change is an old and a new text for the site, which keep a setpoint apart from its safe value.
+	change [2]string
 	// messages are topics and payloads. They are retained ones if retained is set.
 	messages [][2]string
 	retained bool
@@ -46,6 +48,7 @@ var examples = map[string]example{
 		sent:   []string{"cmnd/heatpump/POWER ON"}, safe: []string{"cmnd/heatpump/POWER ON"},
 	},
 	"victron": {
+		change: [2]string{"soc: {min: 0.2}", "soc: {min: 0.2, end: 0.5}"},
 		messages: [][2]string{
 			{"N/PORTAL/system/0/Dc/Battery/Soc", `{"value":null}`}, {"N/PORTAL/system/0/Dc/Battery/Soc", `{"value":50.0}`},
 			{"N/PORTAL/system/0/Dc/Battery/Power", `{"value":500}`}, {"N/PORTAL/system/0/Ac/Consumption/L1/Power", `{"value":1250}`},
@@ -55,6 +58,7 @@ var examples = map[string]example{
 		sent:   []string{"R/PORTAL/keepalive \n", `AcPowerSetPoint {"value": 1250}`}, safe: []string{`AcPowerSetPoint {"value": 0}`},
 	},
 	"evcc": {
+		change: [2]string{"sell: 0.08", `sell: {default: 0.08, periods: [{from: "12:00", to: "13:00", value: 0.085}]}`},
 		messages: [][2]string{
 			{"evcc/site/grid/energy", "4711.25"}, {"evcc/site/grid/returnEnergy", "815"}, {"evcc/site/homePower", "500"}, {"evcc/loadpoints/1/chargePower", "3000"},
 			{"evcc/site/pvPower", "4000"}, {"evcc/site/battery/soc", "25"}, {"evcc/site/battery/power", "-500"},
@@ -84,8 +88,7 @@ func TestEachExampleReadsAndCommandsItsDevices(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			// A stated end keeps the battery idle, so that the grid's setpoint is not its safe value.
-			e.run(t, strings.Replace(string(text), "soc: {min: 0.2}", "soc: {min: 0.2, end: 0.5}", 1))
+			e.run(t, strings.Replace(string(text), e.change[0], e.change[1], 1))
 		})
 	}
 }

@@ -52,8 +52,13 @@ func (r *runner) correct(now time.Time) (changed []string) {
 		return nil
 	}
 	changed = r.controller.Correct(now)
-	if changed != nil {
-		r.monitor.Corrections.Inc()
+	if changed == nil {
+		return nil
+	}
+	r.monitor.Corrections.Inc()
+	setpoints := r.controller.Setpoints()
+	for _, hub := range changed {
+		r.recorder.Correction(hub, setpoints[hub])
 	}
 	return changed
 }

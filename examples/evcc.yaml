@@ -30,5 +30,5 @@ hubs:
           # evcc drops the mode by itself after 60 s without a message.
           electric_kw:
             topic: evcc/site/batteryMode/set
-            payload: "{{if lt .Value -2.5}}charge{{else if gt .Value 0.1}}normal{{else}}hold{{end}}"
-            safe: 1 # gives the mode "normal"
+            payload: '{{if eq .Mode "charge" "hold"}}{{.Mode}}{{else}}normal{{end}}'
+            safe: 0 # a safe value has no mode, and so gives "normal"

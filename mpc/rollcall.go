@@ -60,7 +60,7 @@ func (c *Controller) callAgents(ctx context.Context) map[string]wire.Reply {
 
 // silenceWarnings names the missing hubs, except the unreachable ones, which the clearing names.
 func (c *Controller) silenceWarnings() []string {
-	const format = "hub %s has not reported since %s, and so does not trade"
+	const format = "hub %s has not reported since %s, and so plans leave it out of trading"
 	var warnings []string
 	for _, name := range c.state.Missing {
 		if !slices.Contains(c.unreachable, c.community.HubIndex(name)) {

@@ -33,10 +33,20 @@ func (r *Recorder) Setpoints(setpoints map[string]wire.Setpoint) {
 		return
 	}
 	for hub, setpoint := range setpoints {
-		for device := range setpoint.Devices {
-			values := knownFields(setpoint.Values(device))
-			r.add(influxschema.Setpoint, setpoint.ValidFrom, deviceTags(hub, device), values)
-		}
+		r.addSetpoint(hub, setpoint, setpoint.ValidFrom)
+	}
+}
+
+// Correction logs a hub's corrected setpoint, at the time at which it was issued.
+func (r *Recorder) Correction(hub string, setpoint wire.Setpoint) {
+	if r != nil {
+		r.addSetpoint(hub, setpoint, setpoint.Issued)
+	}
+}
+
+func (r *Recorder) addSetpoint(hub string, setpoint wire.Setpoint, at time.Time) {
+	for device := range setpoint.Devices {
+		r.add(influxschema.Setpoint, at, deviceTags(hub, device), knownFields(setpoint.Values(device)))
 	}
 }
 

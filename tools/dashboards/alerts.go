@@ -43,7 +43,7 @@ var alerts = newAlertFile(
 	alert{
 		name:    "stale",
 		title:   "A hub is stale",
-		summary: "Hub {{ $labels.hub }} of {{ $labels.site }} has stopped reporting, and does not trade.",
+		summary: "Hub {{ $labels.hub }} of {{ $labels.site }} has stopped reporting, so plans leave it out of trading.",
 		query: aggregate("", influxschema.HubHealth, "last", influxschema.Missing,
 			influxschema.BySite, influxschema.ByHub),
 		window:      healthWindow,

@@ -21,7 +21,7 @@ function describeHub(view, hub) {
   const sentences = [];
   if (view.feeder) sentences.push(`At bus ${hub.bus}.`);
   if (hub.private) sentences.push("It is private, so its devices are not known here.");
-  if (view.health?.missing_hubs.includes(hub.name)) sentences.push("It is silent, and so does not trade.");
+  if (view.health?.missing_hubs.includes(hub.name)) sentences.push("It is silent, and so plans leave it out of trading.");
   if (charges.length > 0) sentences.push(`Now ${charges.join(", ")}.`);
   if (hub.devices.length > 0) sentences.push("A device's power is positive when it supplies the hub.");
   return sentences.join(" ");
