@@ -70,7 +70,7 @@ func (a *Agent) Step(ctx context.Context, now time.Time) (out Output, err error)
 	step.From = from
 	s.Fallback = wire.Alone
 	a.command(step)
-	a.correctAtStart(from)
+	a.correctAtStart(from, nil)
 	return out, nil
 }
 
@@ -155,8 +155,7 @@ func (a *Agent) Follow(o wire.Order) (changed bool, warnings []string, err error
 	s.Fallback = ""
 	a.meters.Amend(step)
 	a.estimates.followBaseline(s.Current)
-	a.correctAtStart(step.From)
-	a.running.hubs[ownHub].signal = o.Signal
+	a.correctAtStart(step.From, o.Signal)
 	return true, warnings, nil
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
 	"github.com/peerwatt/peerwatt/internal/billing/metering"
+	"github.com/peerwatt/peerwatt/internal/clearing/correction"
 	"github.com/peerwatt/peerwatt/internal/clearing/plan"
 	"github.com/peerwatt/peerwatt/internal/data/loadforecast"
 	"github.com/peerwatt/peerwatt/internal/model/community"
@@ -68,6 +69,9 @@ type snapshot struct {
 		ledger.Pending
 	} `json:"ledger"`
 
+	// Cuts holds, by hub, the measurements on which a cut for a limit rests.
+	Cuts map[string]correction.Conditions `json:"cuts,omitempty"`
+
 	// Unsent is set by the daemon while the latest step's setpoints have found no broker.
 	Unsent bool `json:"unsent"`
 }
@@ -77,7 +81,7 @@ type snapshot struct {
 func Resume(c *community.Community, from Checkpoint) *Controller {
 	s := from.forSite(c)
 	meters := metering.New(c, from.Billing.State)
-	return &Controller{
+	controller := &Controller{
 		community: c,
 		forecast:  c.Forecast.Learner(s.History),
 		meters:    meters,
@@ -86,6 +90,8 @@ func Resume(c *community.Community, from Checkpoint) *Controller {
 		running:   newRunning(c),
 		estimates: restoreEstimates(c, from.Devices, from.DevicesAt),
 	}
+	controller.restoreCuts(from.Cuts)
+	return controller
 }
 
 // forSite returns the state without what a change of the site has outdated.
@@ -120,6 +126,7 @@ func (c *Controller) Checkpoint() Checkpoint {
 	checkpoint.DevicesAt = c.estimates.at
 	checkpoint.Billing.State = c.meters.State()
 	checkpoint.Billing.Pending = c.ledger.Pending()
+	checkpoint.Cuts = c.savedCuts()
 	return checkpoint
 }
 

@@ -106,7 +106,7 @@ func (c *Controller) Step(ctx context.Context, now time.Time) (out Output, err e
 	// Apply the plan's present step. Correct goes on to adjust it until the next one.
 	notes = append(notes, c.community.Forecast.Estimates(from, c.state.Until)...)
 	applyErr := c.apply(ctx, from, planErr != nil, notes)
-	c.correctAtStart(from)
+	c.correctAtStart(from, nil)
 	return out, errors.Join(planErr, applyErr, booksErr)
 }
 

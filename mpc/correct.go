@@ -43,8 +43,11 @@ type runningHub struct {
 	gauge *correction.Gauge
 	// These are the step's energies so far.
 	importKWh, exportKWh float64
-	// cut is set once a limit has held the hub back, until fresh measurements show otherwise.
+	// cut is set while a limit binds, until fresh measurements show otherwise. The hub's last
+	// measurements then count even once they are stale.
 	cut bool
+	// recalled is what was last known of such a hub before a restart, until it is measured again.
+	recalled *correction.Conditions
 	// signal is what the coordinator asks of a private hub, or what an agent has been asked.
 	signal *wire.Signal
 }
@@ -80,8 +83,9 @@ func (c *Controller) Correct(now time.Time) (changed []string) {
 	return changed
 }
 
-// correctAtStart fits a step's first setpoints to the latest measurements.
-func (c *Controller) correctAtStart(from time.Time) {
+// correctAtStart fits a step's first setpoints to the latest measurements. Only an agent may have
+// a signal by then.
+func (c *Controller) correctAtStart(from time.Time, signal *wire.Signal) {
 	c.running.checked = from
 	c.running.changed = time.Time{}
 	c.running.signalled = time.Time{}
@@ -89,7 +93,7 @@ func (c *Controller) correctAtStart(from time.Time) {
 		each := &c.running.hubs[h]
 		each.importKWh = 0
 		each.exportKWh = 0
-		each.signal = nil
+		each.signal = signal
 		each.gauge.DistrustReports = c.meters.DistrustsDemand(c.community.Hubs[h])
 	}
 	if c.state.Current == nil {
@@ -146,7 +150,7 @@ func (c *Controller) adopt(
 			continue
 		}
 		c.estimates.carryHub(h, now, before)
-		planned.Correct(step.Terms, now, result.Operations, result.NetKW)
+		planned.Correct(step.Terms, now, result.Operations, result.CommandedNetKW)
 		c.running.hubs[h].gauge.Command(now, result.Operations)
 		changed = append(changed, model.Name)
 	}
@@ -173,7 +177,7 @@ func differs(
 		case d.Solar && !commanded.Curtailed:
 			change = r.SunKW[i] - op.ElectricKW
 		case d.Store && d.Electric: // some batteries follow the hub's draw, and not their own power
-			change = max(math.Abs(change), math.Abs(r.NetKW-planned.CommandedNetKW()))
+			change = max(math.Abs(change), math.Abs(r.CommandedNetKW-planned.CommandedNetKW()))
 		}
 		if math.Abs(change) > deadBand(r, d) {
 			return true

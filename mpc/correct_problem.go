@@ -25,7 +25,7 @@ func (c *Controller) solve(now time.Time) []correction.Result {
 			p.Hubs = append(p.Hubs, correction.Hub{})
 			continue
 		}
-		each := c.running.hubs[h]
+		each := &c.running.hubs[h]
 		present, measured := each.gauge.Present(now, expected(planned))
 		if planned.Private != nil && now.Sub(step.From) < correction.LeastWindow {
 			// Its counters still tell of the last step's setpoints.
@@ -33,8 +33,11 @@ func (c *Controller) solve(now time.Time) []correction.Result {
 			measured = false
 		}
 		fresh[h] = measured
+		if measured {
+			each.recalled = nil
+		}
 		if each.cut {
-			known := each.gauge.LastKnown(expected(planned))
+			known := each.lastKnown(planned)
 			partlyStale[h] = !reflect.DeepEqual(known, present)
 			present = known
 		}
@@ -43,9 +46,7 @@ func (c *Controller) solve(now time.Time) []correction.Result {
 
 	p.Pools = c.pools(fresh)
 	p, results := c.solveWithOffsets(p, now)
-	for h, r := range results {
-		c.running.hubs[h].cut = r.Limited || partlyStale[h]
-	}
+	c.noteCuts(p, results, partlyStale)
 	c.updateSignals(p, results, now)
 	return results
 }

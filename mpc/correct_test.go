@@ -2,6 +2,7 @@ package mpc_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -214,16 +215,23 @@ func TestTheSignalCutsAPrivateHubThatBreachesTheFeeder(t *testing.T) {
 	v.report()
 	v.coordinate()
 	var voltages []float64
-	v.correct(func() {
+	watch := func() {
 		flow, err := v.models.Network.Flow(0.1, v.hubs.DrawKW())
 		v.must(err)
 		_, highest := flow.VoltageExtremes()
 		voltages = append(voltages, flow.Voltage(highest))
-	})
+	}
+	v.correct(watch)
 	for m, voltage := range voltages[6:] {
 		if voltages[0] < 1.0502 || voltage > 1.05002 || voltage < 1.045 {
 			t.Fatalf("the voltage is %.4f at first, and %.5f in minute %d", voltages[0], voltage, m+7)
 		}
+	}
+	v.report()
+	v.coordinate()
+	voltages = nil
+	if v.correct(watch); slices.Max(voltages) > 1.05002 {
+		t.Errorf("in the next step the voltages are %.5f", voltages)
 	}
 }
 

@@ -53,15 +53,17 @@ func deviceSetpoints(model *hub.Hub, planned plan.Hub) map[string]wire.DeviceSet
 			GasKW:      wire.Number{Value: op.GasKW, Known: d.Gas && d.IndependentPowers},
 		}
 		if d.Store && d.Electric {
-			setpoint.Mode = nearestMode(op.ElectricKW, planned.CommandedNetKW(), d.RatingKW)
+			setpoint.Mode = nearestMode(model, op.ElectricKW, planned.CommandedNetKW(), d.RatingKW)
 		}
 		setpoints[d.Name] = setpoint
 	}
 	return setpoints
 }
 
-// nearestMode returns the mode in which a battery comes nearest to an output, at which its hub draws netKW.
-func nearestMode(outputKW, netKW, ratingKW float64) wire.Mode {
+// nearestMode returns the mode in which a battery comes nearest to an output, at which its hub draws
+// netKW. It passes over a mode that would breach the hub's connection.
+func nearestMode(model *hub.Hub, outputKW, netKW, ratingKW float64) wire.Mode {
+	leastKW, mostKW := model.Connection()
 	nearest := wire.SelfConsume
 	ownMeterKW := min(max(netKW+outputKW, -ratingKW), ratingKW)
 	leastMissKW := math.Abs(ownMeterKW - outputKW)
@@ -69,6 +71,9 @@ func nearestMode(outputKW, netKW, ratingKW float64) wire.Mode {
 		mode wire.Mode
 		kw   float64
 	}{{wire.Hold, 0}, {wire.Charge, -ratingKW}, {wire.Discharge, ratingKW}} {
+		if drawKW := netKW + outputKW - other.kw; drawKW < leastKW-deadBandKW || drawKW > mostKW+deadBandKW {
+			continue
+		}
 		// A near tie goes to self-consumption, which follows the hub's meter by itself.
 		if missKW := math.Abs(other.kw - outputKW); missKW < leastMissKW-deadBandKW {
 			nearest = other.mode

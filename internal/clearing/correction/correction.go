@@ -51,11 +51,15 @@ type Hub struct {
 // Result is what one hub is to do for the rest of the step.
 type Result struct {
 	Operations []hub.Operation
-	NetKW      float64
+	// NetKW is the draw that will come about. CommandedNetKW is the draw if every device follows,
+	// which is what a battery that steers its hub's meter must aim for.
+	NetKW, CommandedNetKW float64
 	// SunKW is the sun that the operations are for, by device.
 	SunKW []float64
 	// Limited is set if the hub's connection or the feeder holds it back.
 	Limited bool
+	// EasesFeeder is set if it is the feeder that does so.
+	EasesFeeder bool
 }
 
 // Solve returns each hub's result.
@@ -71,7 +75,9 @@ func Solve(p Problem) []Result {
 	for h, each := range p.Hubs {
 		for i, stray := range each.StrayKW {
 			if stray.Known {
-				adjusted[h].Operations[i] = results[h].Operations[i]
+				asked := results[h].Operations[i]
+				adjusted[h].Operations[i] = asked
+				adjusted[h].CommandedNetKW = hub.RoundKW(adjusted[h].CommandedNetKW + stray.Value - asked.ElectricKW)
 			}
 		}
 	}

@@ -156,7 +156,7 @@ func relieve(plants []*plant, t tangent, known []tangent) {
 		kw := min(r.kw, excess/slope, r.roomKW(plants, t, known))
 		if kw > negligibleKW {
 			r.accept(r.way, kw)
-			r.plant.limited = true
+			r.plant.easesFeeder = true
 			excess -= kw * slope
 		}
 	}

@@ -214,8 +214,8 @@ func (g *Gauge) outputKW(now time.Time) (kw float64) {
 
 // Conditions are a hub's demands, and the sun that each of its devices is offered.
 type Conditions struct {
-	Demand forecast.Demand
-	SunKW  []float64
+	Demand forecast.Demand `json:"demand"`
+	SunKW  []float64       `json:"sun_kw"`
 }
 
 // Present returns the expected conditions, with each value replaced that is freshly measured. It

@@ -23,7 +23,8 @@ type plant struct {
 	outputKW []float64 // by device
 	pinned   []bool    // by device
 	netKW    float64
-	limited  bool
+	// These say why it has been held back.
+	keepsConnection, easesFeeder bool
 }
 
 // newPlant starts a hub from its plan, within each device's own limits.
@@ -160,7 +161,7 @@ func (p *plant) keepConnection() {
 		excessKW = p.LeastKW - p.netKW
 	}
 	if excessKW > negligibleKW && p.Model != nil {
-		p.limited = true
+		p.keepsConnection = true
 		acceptInMeritOrder(p.offers(way), way, excessKW, p.tieTolerance())
 	}
 }
@@ -175,7 +176,13 @@ func (p *plant) tieTolerance() float64 {
 func (p *plant) priceLevel() float64 { return max(math.Abs(p.Prices.Buy), math.Abs(p.Prices.Sell)) }
 
 func (p *plant) result() Result {
-	r := Result{NetKW: hub.RoundKW(p.netKW), SunKW: p.SunKW, Limited: p.limited}
+	r := Result{
+		NetKW:          hub.RoundKW(p.netKW),
+		CommandedNetKW: hub.RoundKW(p.netKW),
+		SunKW:          p.SunKW,
+		Limited:        p.keepsConnection || p.easesFeeder,
+		EasesFeeder:    p.easesFeeder,
+	}
 	if p.Model == nil {
 		return r
 	}

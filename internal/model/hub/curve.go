@@ -118,6 +118,8 @@ func (h *Hub) Freedom(m Moment) Freedom {
 			f.Curves[i] = nil
 			if op.ElectricKW < 0 {
 				f.Curves[i] = Curve{{FromKW: op.ElectricKW, Price: ReservePrice}}
+			} else if op.ElectricKW > 0 {
+				f.Curves[i] = Curve{{ToKW: op.ElectricKW, Price: -ReservePrice}}
 			}
 		}
 	}
