@@ -51,7 +51,7 @@ func TestReadsValuesAndFillsDefaults(t *testing.T) {
 		!e.StampedAtEnd || e.Scale != 2 || e.Timezone != s.Timezone {
 		t.Errorf("got the series %+v", e)
 	}
-	if diff := cmp.Diff([]Period{{22 * time.Hour, 390 * time.Minute, 0.1}}, s.Prices.Buy.Periods); diff != "" {
+	if diff := cmp.Diff([]Period{{From: 22 * time.Hour, To: 390 * time.Minute, Value: 0.1}}, s.Prices.Buy.Periods); diff != "" {
 		t.Error(diff)
 	}
 	want := Device{

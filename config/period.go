@@ -15,14 +15,23 @@ type Period struct {
 	From  time.Duration // the start, counted from midnight; below 24h
 	To    time.Duration // the end, which is excluded, counted from midnight; up to 24h
 	Value float64       // in the series' unit
+	// Days and Months limit the period to some dates. Each moment goes by its own date, also in a
+	// period that runs over midnight.
+	Days   Weekdays
+	Months Months
 }
 
-// Contains reports whether the period holds at a time of day.
+// Contains reports whether the period holds at a time of day, on the dates on which it applies.
 func (p Period) Contains(timeOfDay time.Duration) bool {
 	if p.From < p.To {
 		return p.From <= timeOfDay && timeOfDay < p.To
 	}
 	return timeOfDay >= p.From || timeOfDay < p.To
+}
+
+func (p Period) overlaps(other Period) bool {
+	shareTimes := other.Contains(p.From) || p.Contains(other.From)
+	return shareTimes && overlap(p.Days, other.Days) && overlap(p.Months, other.Months)
 }
 
 // readDaily reads a value for each hour of the day.
@@ -41,20 +50,26 @@ func readDaily(v value) []Period {
 func readPeriods(v value) []Period {
 	var periods []Period
 	for _, item := range v.atMost(maxPeriods) {
-		o := item.object("from", "to", "value")
-		period := Period{
-			From:  readTimeOfDay(o.need("from")) % day,
-			To:    readTimeOfDay(o.need("to")),
-			Value: o.need("value").number(anyNumber, 0),
-		}
+		period := readPeriod(item.object("from", "to", "days", "months", "value"))
 		for i, other := range periods {
-			if other.Contains(period.From) || period.Contains(other.From) {
+			if period.overlaps(other) {
 				item.fail(fmt.Sprintf("this period overlaps periods[%d]", i))
 			}
 		}
 		periods = append(periods, period)
 	}
 	return periods
+}
+
+func readPeriod(o object) Period {
+	period := Period{To: day, Days: readWeekdays(o.get("days")), Months: readMonths(o.get("months"))}
+	wholeDays := (o.has("days") || o.has("months")) && !o.has("from") && !o.has("to")
+	if !wholeDays {
+		period.From = readTimeOfDay(o.need("from")) % day
+		period.To = readTimeOfDay(o.need("to"))
+	}
+	period.Value = o.need("value").number(anyNumber, 0)
+	return period
 }
 
 var timeOfDayPattern = regexp.MustCompile(`^([01]?\d|2[0-3]):([0-5]\d)$`)

@@ -5,14 +5,14 @@ import (
 	"time"
 )
 
-// Series is a quantity over time: a column of File, a Feed, or else a daily pattern of
+// Series is a quantity over time: a column of File, a Feed, a Sum, or else a pattern of
 // Periods over Default. Its values are in kW for a demand, per kWh for a price, and in W/m2 or
 // degrees C for the weather. docs/series.md describes the keys of a file.
 type Series struct {
 	// Default is the value outside the Periods, and so all of a series that is one number.
 	// For a Feed, it stands in until there is data.
 	Default float64
-	// Periods (periods, or daily with one for each hour) recur each day, and do not overlap.
+	// Periods (periods, or daily with one for each hour) recur on their days, and do not overlap.
 	Periods []Period
 
 	// File is the path of the series' file, or empty.
@@ -44,6 +44,8 @@ type Series struct {
 
 	// Feed is where the series is fetched from, or nil.
 	Feed *Feed
+	// Sum holds the series that this one adds up, or is nil. None of them is a sum, or is learned.
+	Sum []*Series
 	// Learn has a demand forecast from its measurements. The file is then the demand's history,
 	// or the daily pattern a first guess.
 	Learn bool
@@ -99,6 +101,9 @@ func (s *Site) readSeries(v value, r role) *Series {
 	switch {
 	case onlyLearned:
 		return nil
+	case o.has("sum"):
+		series.Sum = s.readTerms(o.get("sum"), r)
+		o.allow(slices.Concat([]string{"sum"}, adjustmentKeys))
 	case o.has("feed"):
 		s.readFeed(o, series, r)
 		allow(series.Feed.keys())
@@ -114,10 +119,36 @@ func (s *Site) readSeries(v value, r role) *Series {
 		allow(patternKeys)
 	default:
 		// A misspelt key is the likely cause, and its fault then takes the place of the general one.
-		allow(slices.Concat(fileKeys, patternKeys, []string{"daily", "feed"}))
-		v.fail("a series is a number, or has file, feed, daily or default")
+		allow(slices.Concat(fileKeys, patternKeys, []string{"daily", "feed", "sum"}))
+		v.fail("a series is a number, or has file, feed, daily, default or sum")
 	}
 	return series
+}
+
+const maxTerms = 20 // in one sum
+
+func (s *Site) readTerms(v value, r role) (terms []*Series) {
+	items := v.atMost(maxTerms)
+	if len(items) == 0 {
+		v.fail("a sum needs at least one series")
+	}
+	for _, item := range items {
+		var keys object
+		if item.isObject() {
+			keys = item.anyObject()
+		}
+		switch {
+		case !item.present():
+			item.fail("this term is empty")
+		case keys.has("sum"):
+			item.fail("a sum cannot hold another; list its terms here")
+		case keys.has("learn"):
+			item.fail("a term of a sum cannot be learned")
+		default:
+			terms = append(terms, s.readSeries(item, r))
+		}
+	}
+	return terms
 }
 
 func (s *Site) readSeriesFile(o object, series *Series) {

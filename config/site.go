@@ -26,6 +26,8 @@ type Site struct {
 	Name string
 	// Timezone is the zone of schedules, daily patterns and dates.
 	Timezone *time.Location
+	// Holidays count as Sundays in the periods of series.
+	Holidays []Holiday
 	// Currency is the ISO 4217 code of all prices and costs, such as EUR.
 	Currency string
 	// Location is where the site lies, or nil if it is not given.
@@ -132,7 +134,7 @@ var currencyPattern = regexp.MustCompile(`^[A-Z]{3}$`)
 func readSite(v value) *Site {
 	o := v.object(
 		"version", "name", "timezone", "currency", "location", "step", "horizon", "replan", "settle", "plan_timeout",
-		"correct", "feeder", "prices", "weather", "market", "hubs", "mqtt", "influxdb", "http",
+		"correct", "holidays", "feeder", "prices", "weather", "market", "hubs", "mqtt", "influxdb", "http",
 	)
 	if version := o.get("version"); version.integer(formatVersion) != formatVersion {
 		version.fail(fmt.Sprintf("this peerwatt reads site files of version %d", formatVersion))
@@ -141,6 +143,7 @@ func readSite(v value) *Site {
 	s := &Site{
 		Name:     readName(o.get("name"), "site"),
 		Timezone: readTimezone(o.get("timezone"), time.UTC),
+		Holidays: readHolidays(o.get("holidays")),
 		Currency: o.get("currency").text("EUR"),
 		Market:   readMarket(market),
 		MQTT:     readMQTT(o.get("mqtt")),

@@ -37,8 +37,10 @@ func Load(site *config.Site) (*Forecast, error) {
 			// A demand that is only learned has no source.
 		case in.spec.Feed != nil:
 			in.source = &feedSource{spec: in.spec, quantity: in.quantity}
+		case in.spec.Sum != nil:
+			in.source = sum(f.inputs[i-len(in.spec.Sum) : i])
 		case in.spec.File == "":
-			in.source = pattern{spec: in.spec, zone: site.Timezone}
+			in.source = pattern{spec: in.spec, site: site}
 		case errs[i] != nil:
 			return nil, fmt.Errorf("%s: %w", site.Place(in.key), errs[i])
 		default:
@@ -79,7 +81,7 @@ func (f *Forecast) Steps(times []time.Time) (steps []Step, warnings []string, er
 func (f *Forecast) step(planStart, from, to time.Time) (s Step, notes []string, err error) {
 	s = Step{From: from, To: to, LoadFactor: 1, Hubs: make([]Demand, len(f.site.Hubs))}
 	for _, in := range f.inputs {
-		if in.source == nil {
+		if in.source == nil || in.isTerm {
 			continue
 		}
 		value, note, err := in.source.mean(planStart, from, to)

@@ -34,6 +34,8 @@ type input struct {
 	// roof is the series' key in a step's RoofIrradiance, or else empty.
 	roof    string
 	learned bool
+	// isTerm is set for a series that only goes into a sum, and so has no place in a step.
+	isTerm bool
 }
 
 // set puts a value of the series into a step.
@@ -58,7 +60,7 @@ func (in input) scaled(value float64) float64 {
 
 // listInputs lists a site's series, still without their sources.
 func listInputs(site *config.Site) []input {
-	return slices.Concat(priceAndWeatherInputs(site), roofInputs(site), demandInputs(site))
+	return withTerms(slices.Concat(priceAndWeatherInputs(site), roofInputs(site), demandInputs(site)))
 }
 
 // priceAndWeatherInputs lists the prices and the weather that the site gives.

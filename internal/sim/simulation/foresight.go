@@ -6,7 +6,7 @@ import (
 )
 
 // SetLearning decides for all of a site's demands whether they are learned, or known beforehand.
-// Either way, emulated hubs play their series. A demand that comes from a feed is left as it is.
+// Either way, emulated hubs play their series. A demand that is fed, or is a sum, is left as it is.
 func SetLearning(site *config.Site, learned bool) {
 	var demands []*config.Series
 	if site.Feeder != nil {
@@ -16,7 +16,7 @@ func SetLearning(site *config.Site, learned bool) {
 		demands = append(demands, h.Electricity, h.Heat)
 	}
 	for _, demand := range demands {
-		if demand != nil && demand.Feed == nil {
+		if demand != nil && demand.Feed == nil && demand.Sum == nil {
 			demand.Learn = learned
 		}
 	}
