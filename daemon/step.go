@@ -24,12 +24,17 @@ func (r *runner) stepDue(now time.Time) bool { return !now.Before(r.controller.N
 // beforeFirstStep reports whether the site has never had a step.
 func (r *runner) beforeFirstStep() bool { return r.controller.Next().IsZero() }
 
+// lacksFeed reports whether a feed has yet to bring its first data. The health names the feed.
+func (r *runner) lacksFeed(now time.Time) bool { return r.missingFeed(now) != nil }
+
+// isStopping reports whether the daemon has been told to stop, which is no failure.
+func isStopping(ctx context.Context) bool { return ctx.Err() != nil }
+
 // step runs the controller, and hands the result to the role, which records and publishes it.
 func (r *runner) step(ctx context.Context, now time.Time) error {
 	first := r.beforeFirstStep()
 	r.refreshFeeds(ctx, now)
-	lacksData := r.missingFeed(now) != nil
-	if first && lacksData {
+	if first && r.lacksFeed(now) {
 		r.assess()
 		return nil
 	}
@@ -43,9 +48,8 @@ func (r *runner) step(ctx context.Context, now time.Time) error {
 	took := r.withPulse(func() { out, err = r.controller.Step(ctx, now) })
 	r.journal.noteStep(out.Books)
 	fallback := r.controller.Fallback()
-	stopping := ctx.Err() != nil
 	switch {
-	case stopping:
+	case isStopping(ctx):
 		r.journal.noteAbandoned()
 		return nil
 	case first && fallback == wire.NoSetpoints:

@@ -117,7 +117,8 @@ func (c *Controller) removeBiases(steps []forecast.Step) {
 			for k, d := range model.Devices {
 				if learned, ok := b.Sun[d.Key]; ok {
 					inverterKW := cmp.Or(c.community.Site.Hubs[h].Devices[k].InverterKW, math.Inf(1))
-					availableKW[d.Key] = min(learned.Adjust(now, step.From, step.To, zone, d.AvailableKW(*step)), inverterKW)
+					adjustedKW := learned.Adjust(now, step.From, step.To, zone, d.AvailableKW(*step))
+					availableKW[d.Key] = min(adjustedKW, inverterKW)
 				}
 			}
 		}

@@ -26,8 +26,8 @@ hubs:
 
 func minute(m float64) time.Time { return hour(m / 60) }
 
-func (r rig) batteryKW(hub string) float64 {
-	return r.setpoint(hub).Devices["battery"].ElectricKW.Value
+func (r rig) batteryKW() float64 {
+	return r.setpoint("home").Devices["battery"].ElectricKW.Value
 }
 
 func TestACorrectionKeepsTheStepsSequenceAndValidity(t *testing.T) {
@@ -51,7 +51,7 @@ func TestWithCorrectOffThePlanHolds(t *testing.T) {
 	r.step(midnight)
 	r.report("home", minute(5), `{"electricity_kw": 6}`)
 	r.Correct(minute(5))
-	testenv.Near(t, "the battery", r.batteryKW("home"), -8, 1e-4)
+	testenv.Near(t, "the battery", r.batteryKW(), -8, 1e-4)
 }
 
 func TestAStaleHubReturnsToItsPlanButACutForALimitHolds(t *testing.T) {
@@ -61,19 +61,19 @@ func TestAStaleHubReturnsToItsPlanButACutForALimitHolds(t *testing.T) {
 	for _, m := range []float64{5, 30, 60, 90} {
 		r.step(minute(m))
 		r.Correct(minute(m))
-		testenv.Near(t, fmt.Sprint("the cut in minute ", m), r.batteryKW("home"), -3, 1e-4)
+		testenv.Near(t, fmt.Sprint("the cut in minute ", m), r.batteryKW(), -3, 1e-4)
 	}
 	r.report("home", minute(91), `{"electricity_kw": 1}`)
 	r.Correct(minute(91))
-	testenv.Near(t, "with a fresh reading", r.batteryKW("home"), -8, 1e-4)
+	testenv.Near(t, "with a fresh reading", r.batteryKW(), -8, 1e-4)
 
 	r = newRig(t, "prices: {buy: 0.3}\nhubs: [{name: home, electricity: 1, devices: [{type: battery, capacity_kwh: 90, max_kw: 8}]}]")
 	r.step(midnight)
 	r.report("home", minute(5), `{"electricity_kw": 6}`)
 	r.Correct(minute(5))
-	testenv.Near(t, "covering the import", r.batteryKW("home"), 6, 1e-4)
+	testenv.Near(t, "covering the import", r.batteryKW(), 6, 1e-4)
 	r.Correct(minute(8))
-	testenv.Near(t, "once the reading is stale", r.batteryKW("home"), 1, 1e-4)
+	testenv.Near(t, "once the reading is stale", r.batteryKW(), 1, 1e-4)
 }
 
 func TestSmallAndHastyChangesAreHeldBack(t *testing.T) {
@@ -83,7 +83,7 @@ func TestSmallAndHastyChangesAreHeldBack(t *testing.T) {
 		now := midnight.Add(time.Duration(i+1) * 10 * time.Second)
 		r.report("home", now, fmt.Sprintf(`{"electricity_kw": %g}`, c.demandKW))
 		r.Correct(now)
-		testenv.Near(t, fmt.Sprint("correction ", i), r.batteryKW("home"), c.wantKW, 1e-4)
+		testenv.Near(t, fmt.Sprint("correction ", i), r.batteryKW(), c.wantKW, 1e-4)
 	}
 }
 
@@ -102,7 +102,7 @@ hubs:
 		r.report("home", minute(10), fmt.Sprintf(`{"electricity_kw": %g, "devices": {"battery": {"electric_kw": 3}}}`, c.homeKW))
 		r.report("shop", minute(10), fmt.Sprintf(`{"electricity_kw": %g}`, c.shopKW))
 		r.Correct(minute(10))
-		testenv.Near(t, fmt.Sprint("the battery at ", c), r.batteryKW("home"), c.wantKW, 1e-3)
+		testenv.Near(t, fmt.Sprint("the battery at ", c), r.batteryKW(), c.wantKW, 1e-3)
 	}
 }
 
@@ -129,9 +129,9 @@ func TestADeviceLeavesAfterThreeStepsIsTriedAndReturnsOnceItFollows(t *testing.T
 	for h := range 7 {
 		r.report("home", hour(float64(h)), fmt.Sprintf(`{"devices": {"battery": {"electric_kw": %g}}}`, outputKW))
 		r.step(hour(float64(h)))
-		story = append(story, fmt.Sprintf("%.0f", r.batteryKW("home")))
+		story = append(story, fmt.Sprintf("%.0f", r.batteryKW()))
 		if h >= 4 {
-			outputKW = r.batteryKW("home")
+			outputKW = r.batteryKW()
 		}
 	}
 	// The trial charges at a quarter of the rating.

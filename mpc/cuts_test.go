@@ -18,11 +18,11 @@ func TestACutOutlastsARestartUntilTheHubIsMeasuredAgain(t *testing.T) {
 		r = r.restart(limitedHome)
 		r.step(minute(m))
 		r.Correct(minute(m))
-		testenv.Near(t, fmt.Sprint("the battery in minute ", m), r.batteryKW("home"), -3, 1e-4)
+		testenv.Near(t, fmt.Sprint("the battery in minute ", m), r.batteryKW(), -3, 1e-4)
 	}
 	r.report("home", minute(62), `{"electricity_kw": 1}`)
 	r.Correct(minute(62))
-	testenv.Near(t, "with a fresh reading", r.batteryKW("home"), -8, 1e-4)
+	testenv.Near(t, "with a fresh reading", r.batteryKW(), -8, 1e-4)
 }
 
 func TestACutThatAReplanHasTakenInStillHolds(t *testing.T) {
@@ -32,7 +32,7 @@ func TestACutThatAReplanHasTakenInStillHolds(t *testing.T) {
 	for _, m := range []float64{59.5, 60, 65, 120, 125} {
 		r.step(minute(m))
 		r.Correct(minute(m))
-		testenv.Near(t, fmt.Sprint("the battery in minute ", m), r.batteryKW("home"), -3, 1e-4)
+		testenv.Near(t, fmt.Sprint("the battery in minute ", m), r.batteryKW(), -3, 1e-4)
 	}
 }
 
@@ -48,12 +48,12 @@ hubs:
   devices: [{type: battery, capacity_kwh: 6000, max_kw: 400, soc: {start: 0}}]
 `)
 	r.step(midnight)
-	testenv.Near(t, "as planned", r.batteryKW("home"), -400, 1e-3)
+	testenv.Near(t, "as planned", r.batteryKW(), -400, 1e-3)
 	r.report("shop", minute(1), `{"electricity_kw": 500}`)
 	for m := 1.0; m < 6; m++ {
 		r.report("home", minute(m), `{"electricity_kw": 1}`)
-		if r.Correct(minute(m)); r.batteryKW("home") < -100 {
-			t.Errorf("in minute %g the battery takes %g kW", m, -r.batteryKW("home"))
+		if r.Correct(minute(m)); r.batteryKW() < -100 {
+			t.Errorf("in minute %g the battery takes %g kW", m, -r.batteryKW())
 		}
 	}
 }
@@ -65,7 +65,7 @@ hubs: [{name: home, electricity: 0.5, connection: {export_kw: 0}, devices: [{typ
 	for h := range 6 {
 		r.report("home", hour(float64(h)), `{"electricity_kw": 0.5, "devices": {"battery": {"electric_kw": 0, "soc": 0.9}}}`)
 		r.step(hour(float64(h)))
-		testenv.Near(t, fmt.Sprint("the battery in hour ", h), r.batteryKW("home"), 0.5, 1e-4)
+		testenv.Near(t, fmt.Sprint("the battery in hour ", h), r.batteryKW(), 0.5, 1e-4)
 	}
 	wantWarning(t, r.close(hour(6)), "battery did not follow")
 }

@@ -202,7 +202,7 @@ func TestAStrayUnderSetpointsLeavesTheBaselineAlone(t *testing.T) {
 func TestTheLastPlanDoesNotServeAnExpectedSession(t *testing.T) {
 	r := newRig(t, strings.Replace(garage, "lateness_cost: 1", `arrivals: {arrival: "01:00", departure: "03:00", spread: 0, energy_kwh: 14}`, 1))
 	r.step(midnight)
-	//nolint:staticcheck // the deprecated field must keep working
+	// The deprecated field must keep working.
 	r.Hurry = func(ctx context.Context) (context.Context, context.CancelFunc) { return context.WithTimeout(ctx, 0) }
 	if _, err := r.Step(t.Context(), hour(1)); err == nil || r.Fallback() != wire.LastPlan {
 		t.Fatal(err, r.Fallback())

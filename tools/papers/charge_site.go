@@ -94,7 +94,8 @@ func chargeDevices(loadKW []float64, storage bool, random *rand.Rand) string {
 		fmt.Sprintf("{type: generator, max_kw: %.0f}", 1+29*random.Float64()),
 	}
 	if storage {
-		devices = append(devices, "{type: battery, capacity_kwh: 60, max_kw: 50, efficiency: 0.9, soc: {start: 0, end: 0}}")
+		const battery = "{type: battery, capacity_kwh: 60, max_kw: 50, efficiency: 0.9, soc: {start: 0, end: 0}}"
+		devices = append(devices, battery)
 	}
 	return strings.Join(devices, ", ")
 }

@@ -36,7 +36,8 @@ const (
 
 // IsFinding reports whether a step's note says that a hub's reports were not believed.
 func IsFinding(note string) bool {
-	return strings.HasSuffix(note, neverReports) || strings.HasSuffix(note, hasLeft) || strings.HasSuffix(note, disagrees)
+	endsWith := func(finding string) bool { return strings.HasSuffix(note, finding) }
+	return endsWith(neverReports) || endsWith(hasLeft) || endsWith(disagrees)
 }
 
 // verdict is what a step shows of a device, or of a reported demand.

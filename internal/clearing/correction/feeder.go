@@ -233,7 +233,8 @@ func FeederCuts(p Problem, results []Result, hubs []int) map[int]float64 {
 			squares += slopes[h] * slopes[h]
 		}
 		for _, h := range helpful {
-			if kw := (flow.Excess(limit) + margin(flow, limit)) * slopes[h] / squares; math.Abs(kw) > math.Abs(cuts[h]) {
+			kw := (flow.Excess(limit) + margin(flow, limit)) * slopes[h] / squares
+			if math.Abs(kw) > math.Abs(cuts[h]) {
 				cuts[h] = kw
 			}
 		}

@@ -87,7 +87,8 @@ func (d Device) heatingPoints(outdoorC float64) (points []Operation) {
 		points = append(points, k.adjustHeat(Operation{}, d.RatingKW, outdoorC))
 	case engine:
 		for _, corner := range k.Region {
-			points = append(points, Operation{ElectricKW: corner.ElectricKW, HeatKW: corner.HeatKW, GasKW: corner.GasKW})
+			point := Operation{ElectricKW: corner.ElectricKW, HeatKW: corner.HeatKW, GasKW: corner.GasKW}
+			points = append(points, point)
 		}
 	}
 	return points
