@@ -13,7 +13,6 @@ import (
 
 	"github.com/peerwatt/peerwatt/config"
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
-	"github.com/peerwatt/peerwatt/internal/clearing/plan"
 	"github.com/peerwatt/peerwatt/internal/platform/textfile"
 	"github.com/peerwatt/peerwatt/internal/present/htmlpage"
 	"github.com/peerwatt/peerwatt/internal/present/plaintext"
@@ -148,11 +147,11 @@ func (f *simulateFlags) simulate(
 	run.Watch = func(now time.Time, _ mpc.Checkpoint, books ledger.Books) {
 		progress(now)
 		if f.wantsReport() {
-			recording.Add(mpc.Checkpoint{}, books)
+			recording.AddBooks(books)
 		}
 	}
 	if f.wantsReport() {
-		run.WatchPlayed = func(played plan.Step) { recordPlayed(recording, played) }
+		run.WatchPlayed = recording.AddStep // so that the charts show the corrections
 	}
 	outcome, err := run.Run(cmd.Context(), c)
 	if err != nil {
@@ -172,13 +171,6 @@ func (f *simulateFlags) simulate(
 		result.view = recording.View(result.Statement)
 	}
 	return result, nil
-}
-
-// recordPlayed gives a report the step as it was played, so that its charts show the corrections.
-func recordPlayed(recording *view.Recording, played plan.Step) {
-	var state mpc.Checkpoint
-	state.Current = &played
-	recording.Add(state, ledger.Books{})
 }
 
 func writeReport(path string, v *view.View) error {

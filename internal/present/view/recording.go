@@ -6,7 +6,6 @@ import (
 	"github.com/peerwatt/peerwatt/internal/billing/ledger"
 	"github.com/peerwatt/peerwatt/internal/clearing/plan"
 	"github.com/peerwatt/peerwatt/internal/model/community"
-	"github.com/peerwatt/peerwatt/mpc"
 )
 
 // maxIntervals keeps a long simulation's charts legible, and its file small.
@@ -37,14 +36,14 @@ func stepsPerInterval(step, length time.Duration) int {
 	return daysPerInterval * int(day/step)
 }
 
-// Add takes the controller's state at a step's start, and the steps that the controller has booked.
-func (r *Recording) Add(state mpc.Checkpoint, books ledger.Books) {
+// AddStep takes the devices' operations in a step, before that step is booked.
+func (r *Recording) AddStep(step plan.Step) { r.unbooked = append(r.unbooked, step) }
+
+// AddBooks takes the steps that the controller has booked.
+func (r *Recording) AddBooks(books ledger.Books) {
 	for _, booked := range books.Bookings {
 		r.builder.addStep(r.takeUnbooked(booked.From), booked)
 		r.builder.includeFlow(booked.Flow)
-	}
-	if state.Current != nil {
-		r.unbooked = append(r.unbooked, *state.Current)
 	}
 }
 

@@ -37,7 +37,10 @@ func Simulate(t *testing.T, c *community.Community, span emulator.Span) (*view.V
 	recording := view.NewRecording(c, span.To.Sub(span.From))
 	var last ledger.Settlement
 	watch := func(_ time.Time, state mpc.Checkpoint, books ledger.Books) {
-		recording.Add(state, books)
+		recording.AddBooks(books)
+		if state.Current != nil {
+			recording.AddStep(*state.Current)
+		}
 		if len(books.Settlements) > 0 {
 			last = books.Settlements[0]
 		}
