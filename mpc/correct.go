@@ -27,7 +27,7 @@ const (
 	exactKW = 0.005
 )
 
-// running is what the controller has gathered of the running step. None of it is recorded.
+// running is what the controller has gathered of the running step. Only its cuts are recorded.
 type running struct {
 	hubs []runningHub
 	// declared holds the step's own series, before anything was learned or measured.

@@ -65,8 +65,7 @@ func (m *Meters) sun(h *hub.Hub, device int, at time.Time, s wire.DeviceState) w
 	if commanded == nil || !commanded[device].Curtailed {
 		return output
 	}
-	const atLimit = 0.98 // inverters hold a limit only roughly
-	if output.Value >= atLimit*d.OutputKW(commanded[device]) || output.Value <= 0 {
+	if d.SitsAtLimit(commanded[device], output.Value) || output.Value <= 0 {
 		return wire.Number{}
 	}
 	return output

@@ -16,9 +16,7 @@ const (
 	followShare = 0.03
 	followKW    = 0.1
 
-	// atLimitShare is the share of its limit from which a solar device counts as held back.
-	atLimitShare = 0.98
-	// Such a device is taken to have this much more sun, as a share of its rating, than it shows.
+	// A solar device that sits at its limit is taken to have this much more sun, as a share of its rating, than it shows.
 	hiddenSunShare = 0.25
 )
 
@@ -93,9 +91,7 @@ func (g *deviceGauge) observeSun(d hub.Device, at time.Time, s wire.DeviceState,
 	if recent == nil {
 		recent = g.commands
 	}
-	heldBack := slices.ContainsFunc(recent, func(c command) bool {
-		return c.Curtailed && output.Value >= atLimitShare*d.OutputKW(c.Operation)
-	})
+	heldBack := slices.ContainsFunc(recent, func(c command) bool { return d.SitsAtLimit(c.Operation, output.Value) })
 	switch {
 	case s.AvailableKW.Known:
 		g.sun.take(at, wire.Known(max(s.AvailableKW.Value, 0)))

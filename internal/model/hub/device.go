@@ -115,3 +115,10 @@ func (d Device) Advance(state DeviceState, op Operation, from, to time.Time) Dev
 }
 
 func clamp(v, low, high float64) float64 { return min(max(v, low), high) }
+
+// SitsAtLimit reports whether a solar device's measured output is held back by a curtailed
+// operation, and so says nothing of the sun.
+func (d Device) SitsAtLimit(op Operation, outputKW float64) bool {
+	const atLimitShare = 0.98 // inverters hold a limit only roughly
+	return op.Curtailed && outputKW >= atLimitShare*d.OutputKW(op)
+}
