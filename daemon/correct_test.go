@@ -3,9 +3,6 @@ package daemon
 import (
 	"encoding/json"
 	"fmt"
-	"io"
-	"net/http"
-	"net/http/httptest"
 	"testing"
 
 	"github.com/peerwatt/peerwatt/internal/testing/testenv"
@@ -37,9 +34,7 @@ func (r *rig) wantIssued(next func() string, timeOfDay string) (s wire.Setpoint)
 
 func TestInRealTimeACorrectionGoesOutWithTheNextTimer(t *testing.T) {
 	r := newRig(t)
-	points := &testenv.Log{}
-	influx := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { _, _ = io.Copy(points, r.Body) }))
-	t.Cleanup(influx.Close)
+	influx, points := recordPoints(t)
 	stop := r.start(limitedSite + "influxdb: {url: '" + influx.URL + "'}")
 	r.timer(stateWait)()
 	r.wantSetpoint("10:07:00", -8)

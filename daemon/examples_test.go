@@ -2,15 +2,11 @@ package daemon
 
 import (
 	"encoding/json"
-	"io"
 	"net/http"
-	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
-
-	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 )
 
 // example is what a maker's devices send, and what must follow from it.
@@ -94,9 +90,7 @@ func TestEachExampleReadsAndCommandsItsDevices(t *testing.T) {
 }
 
 func (e example) run(t *testing.T, site string) {
-	points := &testenv.Log{}
-	influx := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { _, _ = io.Copy(points, r.Body) }))
-	defer influx.Close()
+	influx, points := recordPoints(t)
 	r := newRig(t)
 	sent := r.watch("#")
 	send := func(publish func(topic, payload string), now bool) {

@@ -136,9 +136,7 @@ func TestAStepThatFoundNoBrokerTradesNothingAfterARestart(t *testing.T) {
 }
 
 func TestAFallbackShowsInTheLogTheStatusAndInfluxDB(t *testing.T) {
-	points := &testenv.Log{}
-	influx := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { _, _ = io.Copy(points, r.Body) }))
-	defer influx.Close()
+	influx, points := recordPoints(t)
 	r := newRig(t)
 	health := r.watch("peerwatt/site/health")
 	stop := r.start(site + "- {name: b, timeout: 1h}\nplan_timeout: 1ns\ninfluxdb: {url: '" + influx.URL + "'}")
@@ -240,4 +238,12 @@ func TestHTTPKeepsToLoopback(t *testing.T) {
 	r := newRig(t)
 	r.http = ":8480"
 	testenv.WantError(t, Run(t.Context(), r.site(site), r.options), "http.listen", "loopback")
+}
+
+// recordPoints stands in for InfluxDB, and returns what is written to it.
+func recordPoints(t *testing.T) (*httptest.Server, *testenv.Log) {
+	points := &testenv.Log{}
+	influx := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { _, _ = io.Copy(points, r.Body) }))
+	t.Cleanup(influx.Close)
+	return influx, points
 }

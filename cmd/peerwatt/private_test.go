@@ -33,6 +33,12 @@ func read(t testing.TB, path string) string {
 	return string(text)
 }
 
+// readReference returns a reference site's text, with paths that hold in any folder.
+func readReference(t testing.TB, name string) string {
+	t.Helper()
+	return strings.ReplaceAll(read(t, testenv.Data(t, "sites/"+name+".yaml")), "../data", testenv.Data(t, "data"))
+}
+
 // process is a running peerwatt, whose log shows if the test fails.
 type process struct {
 	*exec.Cmd
@@ -64,8 +70,7 @@ func (s privateSite) as(login string) string { return "tcp://" + login + ":x@" +
 // startPrivateSite adds some keys to a reference site, and starts its coordinator and agents.
 func startPrivateSite(t testing.TB, name, keys string) privateSite {
 	t.Helper()
-	reference := testenv.Data(t, "sites/"+name+".yaml")
-	text := keys + strings.ReplaceAll(read(t, reference), "../data", filepath.Dir(reference)+"/../data")
+	text := keys + readReference(t, name)
 	s := privateSite{path: testenv.File(t, "site.yaml", text), broker: testenv.FreeAddress(t)}
 	var err error
 	if s.site, err = config.Load(s.path); err != nil {

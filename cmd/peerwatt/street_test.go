@@ -3,7 +3,6 @@ package main
 import (
 	"encoding/json"
 	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -45,8 +44,7 @@ func TestOverMQTTAWeekOfRealRoofsKeepsMostOfTheGain(t *testing.T) {
 // streetWeek returns a week's costs. The daemon learns the demands and expects the street's mean
 // sun, while each emulated roof gives what it was measured to give.
 func streetWeek(t *testing.T, prices, day string) (cost, unplanned, hindsight float64) {
-	path := testenv.Data(t, "sites/street-"+prices+".yaml")
-	text := strings.ReplaceAll(read(t, path), "../data", filepath.Dir(path)+"/../data")
+	text := readReference(t, "street-"+prices)
 	expected := strings.ReplaceAll(text, "[kW]'}", "[kW]', learn: true}")
 	roof := regexp.MustCompile(`\{file: (\S+), column: 'home-(\d+) \[kW\]'\}\n  devices:\n  - \{type: pv`)
 	truth := roof.ReplaceAllString(text, "$0, irradiance: {file: $1, column: 'roof-$2 [W/m2]'}")

@@ -28,14 +28,11 @@ func figure(b *testing.B, text, label string) (value float64) {
 // broker, its ledger and InfluxDB. For each quarter it reports the most goroutines,
 // and the least heap goal, which is twice what a collection leaves alive.
 func BenchmarkYear(b *testing.B) {
-	text, err := os.ReadFile(testenv.Data(b, "sites/campus-5.yaml"))
-	if err != nil {
-		b.Fatal(err)
-	}
+	text := readReference(b, "campus-5")
 	for b.Loop() {
 		broker, web, data := testenv.FreeAddress(b), testenv.FreeAddress(b), b.TempDir()
-		site := testenv.File(b, "site.yaml", strings.NewReplacer("../data", testenv.Data(b, "data"), "replan: 24h", "replan: 1h", "216h", `"@monthly"`).
-			Replace(string(text))+"\nmqtt: {listen: '"+broker+"'}")
+		site := testenv.File(b, "site.yaml", strings.NewReplacer("replan: 24h", "replan: 1h", "216h", `"@monthly"`).
+			Replace(text)+"\nmqtt: {listen: '"+broker+"'}")
 		daemon, _, log := spawn(b, "run", site, "--clock", "external", "--data", data, "--http", web, "--influxdb", string(testenv.InfluxDB(b, testenv.FreeAddress(b))))
 		c, err := community.LoadFile(site)
 		if err != nil {

@@ -19,9 +19,9 @@ import (
 
 // window is a row of street-expected.csv, whose costs come from separate models.
 type window struct {
-	site                 string
-	span                 emulator.Span
-	unplanned, hindsight float64
+	site                            string
+	span                            emulator.Span
+	eachAlone, unplanned, hindsight float64
 }
 
 func streetWindows(t *testing.T) (windows []window) {
@@ -35,14 +35,38 @@ func streetWindows(t *testing.T) (windows []window) {
 		t.Fatal(err)
 	}
 	for _, row := range rows[1:] {
+		number := func(column int) float64 {
+			value, err := strconv.ParseFloat(row[column], 64)
+			if err != nil {
+				t.Fatal(err)
+			}
+			return value
+		}
 		from := testenv.Time(t, row[1]+"T00:00:00Z")
-		days, _ := strconv.Atoi(row[2])
-		w := window{site: row[0], span: emulator.Span{From: from, To: from.AddDate(0, 0, days)}}
-		w.unplanned, _ = strconv.ParseFloat(row[4], 64)
-		w.hindsight, _ = strconv.ParseFloat(row[5], 64)
-		windows = append(windows, w)
+		span := emulator.Span{From: from, To: from.AddDate(0, 0, int(number(2)))}
+		windows = append(windows, window{site: row[0], span: span, eachAlone: number(3), unplanned: number(4), hindsight: number(5)})
 	}
 	return windows
+}
+
+// The table comes from a separate model. Ours rounds each of fifteen bills to the cent.
+func TestWithoutPlansTheStreetCostsWhatASeparateModelFinds(t *testing.T) {
+	const tolerance = 0.05
+	for _, w := range streetWindows(t) {
+		t.Run(w.site+" from "+w.span.From.Format(time.DateOnly), func(t *testing.T) {
+			t.Parallel()
+			result, err := simulation.Simulation{Span: w.span}.RunUnplanned(t.Context(), testsite.Reference(t, w.site))
+			if err != nil {
+				t.Fatal(err)
+			}
+			eachAlone := 0.0
+			for _, cost := range result.AloneCosts() {
+				eachAlone += cost
+			}
+			testenv.Near(t, "the cost of each alone", eachAlone, w.eachAlone, tolerance)
+			testenv.Near(t, "the cost with sharing", result.Cost(), w.unplanned, tolerance)
+		})
+	}
 }
 
 func learningStreet(t *testing.T, name string) *community.Community {

@@ -1,9 +1,6 @@
 package simulation
 
 import (
-	"encoding/csv"
-	"os"
-	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -12,43 +9,6 @@ import (
 	"github.com/peerwatt/peerwatt/internal/testing/testenv"
 	"github.com/peerwatt/peerwatt/internal/testing/testsite"
 )
-
-// The table comes from a separate model. Ours rounds each of fifteen bills to the cent.
-func TestWithoutPlansTheStreetCostsWhatASeparateModelFinds(t *testing.T) {
-	const tolerance = 0.05
-	text, err := os.ReadFile(testenv.Data(t, "sites/street-expected.csv"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	rows, err := csv.NewReader(strings.NewReader(string(text))).ReadAll()
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, row := range rows[1:] {
-		t.Run(row[0]+" from "+row[1], func(t *testing.T) {
-			t.Parallel()
-			number := func(column int) float64 {
-				value, err := strconv.ParseFloat(row[column], 64)
-				if err != nil {
-					t.Fatal(err)
-				}
-				return value
-			}
-			from := testenv.Time(t, row[1]+"T00:00:00Z")
-			span := emulator.Span{From: from, To: from.AddDate(0, 0, int(number(2)))}
-			result, err := Simulation{Span: span}.RunUnplanned(t.Context(), testsite.Reference(t, row[0]))
-			if err != nil {
-				t.Fatal(err)
-			}
-			eachAlone := 0.0
-			for _, cost := range result.AloneCosts() {
-				eachAlone += cost
-			}
-			testenv.Near(t, "the cost of each alone", eachAlone, number(3), tolerance)
-			testenv.Near(t, "the cost with sharing", result.Cost(), number(4), tolerance)
-		})
-	}
-}
 
 func TestWithoutPlansRandomSitesSettleToTheCent(t *testing.T) {
 	from := testenv.Time(t, "2025-10-25T00:07:00+02:00")
