@@ -15,8 +15,6 @@ import (
 const (
 	// A correction may come this share of its interval after the last, as timers are not exact.
 	punctualShare = 0.8
-	// leastGap is the least time between two readings that call for a correction at once.
-	leastGap = 100 * time.Millisecond
 	// leastDwell is the least time between two corrections that only save money.
 	leastDwell = 20 * time.Second
 	// A setpoint stays unless it should change by more than deadBandShare of its device's rating,
@@ -84,6 +82,10 @@ func (c *Controller) Correct(now time.Time) (changed []string) {
 	c.running.urgent = false
 	c.tally(now)
 	results := c.solve(now)
+	// A result starts from the plan, so it does not show that an earlier correction now breaks the connection.
+	for h := range results {
+		results[h].Limited = results[h].Limited || c.isBeyondConnection(h, now)
+	}
 	rested := urgent || now.Sub(c.running.changed) >= leastDwell
 	changed = c.adopt(now, results, func(r correction.Result, d hub.Device) float64 {
 		kw := max(deadBandShare*d.RatingKW, deadBandKW)
@@ -99,32 +101,6 @@ func (c *Controller) Correct(now time.Time) (changed []string) {
 		c.running.changed = now
 	}
 	return changed
-}
-
-// Urgent reports whether a correction is due at once: a grid operator's limit has changed, or a hub has
-// just gone beyond its connection.
-func (c *Controller) Urgent() bool { return c.running.urgent || c.running.overdrawn }
-
-// watchConnection looks at a hub's draw after a reading. Only its going beyond the connection calls for a
-// correction, so a hub that cannot be brought back does not do so with each reading.
-func (c *Controller) watchConnection(h int, now time.Time) {
-	model := c.community.Hubs[h]
-	leastKW, mostKW := model.Connection()
-	step := c.state.Current
-	if math.IsInf(leastKW, -1) && math.IsInf(mostKW, 1) || step == nil || step.Hub(model) == nil {
-		return
-	}
-	each := &c.running.hubs[h]
-	present, _ := each.gauge.Present(now, expected(step.Hub(model)))
-	netKW := each.gauge.NetKW(now, present.Demand.ElectricityKW)
-	beyond := netKW > mostKW+deadBandKW || netKW < leastKW-deadBandKW
-	if !beyond {
-		each.beyondConnection = false
-	} else if !each.beyondConnection && now.Sub(c.running.overdrawnAt).Abs() >= leastGap {
-		each.beyondConnection = true
-		c.running.overdrawn = true
-		c.running.overdrawnAt = now
-	}
 }
 
 // correctAtStart fits a step's first setpoints to the latest measurements. Only an agent may have

@@ -64,6 +64,19 @@ func TestAReadingBeyondTheConnectionIsCorrectedAtOnceAndOnlyOnce(t *testing.T) {
 	}
 }
 
+func TestAReturnToThePlanForTheConnectionsSakeDoesNotDwell(t *testing.T) {
+	r := newRig(t, `
+prices: {buy: 0.3}
+hubs: [{name: home, electricity: 14, connection: {import_kw: 10}, devices: [{type: battery, capacity_kwh: 1000, max_kw: 20}]}]`)
+	r.step(midnight)
+	for i, demandKW := range []float64{1, 14} {
+		now := minute(5).Add(time.Duration(i) * time.Second)
+		r.report("home", now, fmt.Sprintf(`{"electricity_kw": %g}`, demandKW))
+		r.Correct(now)
+		testenv.Near(t, "the battery", r.batteryKW(), demandKW, 1e-3)
+	}
+}
+
 func TestWithCorrectOffThePlanHolds(t *testing.T) {
 	r := newRig(t, "correct: off"+limitedHome)
 	r.step(midnight)
