@@ -50,6 +50,7 @@ func TestDemoShowsLossesRisingAndFalling(t *testing.T) {
 }
 
 func TestTheServedDemoGoesOnPastItsNineDays(t *testing.T) {
+	testenv.Long(t)
 	ctx, interrupt := context.WithCancel(t.Context())
 	address, stdout, ended := testenv.FreeAddress(t), &testenv.Log{}, make(chan error)
 	go func() {
