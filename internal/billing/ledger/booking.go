@@ -111,8 +111,9 @@ func (l *Ledger) bookMetered(ctx context.Context, step metering.Step) Booking {
 func (l *Ledger) bookHubs(step metering.Step) Booking {
 	b := Booking{Terms: step.Planned.Terms}
 	b.Notes = step.Notes
+	b.Hubs = make([]BookedHub, len(step.Planned.Hubs))
 	for h, planned := range step.Planned.Hubs {
-		b.Hubs = append(b.Hubs, bookHub(planned, step.Hubs[h]))
+		b.Hubs[h] = bookHub(planned, step.Hubs[h])
 	}
 	l.replayBaselines(&b, step)
 	l.chargePeaks(&b, step)
