@@ -43,10 +43,11 @@ type realTimeHubs struct {
 	community *community.Community
 	hubs      *emulator.Emulator
 	link      *mqtt.Link
+	// probeRests is set while the probe's battery does not cover a demand beyond the connection.
+	probeRests bool
 	// probedAt is when the probe went beyond its connection. It is zero once the probe has its answer.
-	probeRests bool // its battery does not yet cover that demand
-	probedAt   time.Time
-	latencies  []float64 // in seconds
+	probedAt  time.Time
+	latencies []float64 // in seconds
 	// stepStarts holds when each step's first setpoint came.
 	stepStarts []time.Time
 	sequence   int64
